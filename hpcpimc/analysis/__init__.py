@@ -1,0 +1,1 @@
+"""From stored blocks to results with error bars. It needs no MPI."""

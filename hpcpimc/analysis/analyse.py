@@ -1,0 +1,77 @@
+"""From a stored record to its results."""
+
+import math
+from operator import itemgetter
+from pathlib import Path
+
+from hpcpimc.analysis.curves import estimate_curve
+from hpcpimc.analysis.observables import estimate_observables
+from hpcpimc.analysis.results import Results, TemperatureResults
+from hpcpimc.analysis.samples import Samples
+from hpcpimc.analysis.warnings import find_warnings
+from hpcpimc.storage.header import FORMAT
+from hpcpimc.storage.record import Record
+
+SHAPING_SCALARS = ("mean_square_radius", "exchange_fraction", "potential_energy")
+
+
+def analyse(record: Record, directory: Path | None = None) -> Results:
+    header, job = record.header, record.header.job
+    indices = range(len(job.temperatures))
+    data = [Samples(record, index) for index in indices] if header.measured else []
+    results = [_at_temperature(record, index, data[index] if data else None) for index in indices]
+    return Results(
+        format=FORMAT,
+        state=header.state,
+        particles=job.system.count,
+        replicas=job.walkers // len(job.temperatures),
+        sweeps=header.measured,
+        cpu_seconds={
+            "equilibration": header.cpu_equilibration,
+            "production": header.cpu_production,
+        },
+        round_trips=int(record.arrays["walkers/round_trips"].sum()) if job.tempers else None,
+        results=results,
+        warnings=find_warnings(record, results, data),
+        job=job.to_dict(),
+        directory=directory,
+    )
+
+
+def _at_temperature(record: Record, index: int, samples: Samples | None) -> TemperatureResults:
+    job = record.header.job
+    temperature = job.temperatures[index]
+    if samples is None:
+        return TemperatureResults(temperature, job.path.slices, math.nan, {}, {}, {})
+    level = max(samples.level(itemgetter(name)) for name in SHAPING_SCALARS)
+    tried, accepted = (record.arrays[f"swaps/{n}"][:, index].sum() for n in ("tried", "accepted"))
+    return TemperatureResults(
+        temperature=temperature,
+        slices=job.path.slices,
+        swap_acceptance=_share(accepted, tried),
+        observables=estimate_observables(job, temperature, samples),
+        curves={
+            name: estimate_curve(job, name, blocks[:, index], samples, level)
+            for name, blocks in sorted(record.group("curves").items())
+        },
+        moves=_moves(record, index),
+    )
+
+
+def _moves(record: Record, index: int) -> dict[str, dict[str, float]]:
+    """Each move's tuned size and its success, averaged over replicas."""
+    moves = {}
+    for move in sorted({name.split("/")[0] for name in record.group("moves")}):
+        mean = {k: float(v[:, index].mean()) for k, v in record.group(f"moves/{move}").items()}
+        moves[move] = {key: mean[key] for key in ("links", "step", "weight") if key in mean}
+        if move == "worm":
+            steps = mean["closed_steps"] + mean["open_steps"]
+            moves[move]["closed_share"] = _share(mean["closed_steps"], steps)
+            moves[move]["acceptance"] = _share(mean["swaps_accepted"], mean["swaps_tried"])
+        else:
+            moves[move]["acceptance"] = _share(mean["accepted"], mean["tried"])
+    return moves
+
+
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.nan

@@ -1,0 +1,103 @@
+"""The results of a run. A number that does not exist is NaN here, and null in JSON."""
+
+import json
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its standard error. `tau_int` is in sweeps, 1/2 for independent ones."""
+
+    mean: float
+    error: float
+    tau_int: float
+    problems: tuple[str, ...] = ()
+
+    @property
+    def reliable(self) -> bool:
+        return not self.problems
+
+    def flagged(self, problem: str) -> "Estimate":
+        return replace(self, problems=(*self.problems, problem))
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    x: Array
+    mean: Array
+    error: Array
+
+
+@dataclass(frozen=True)
+class TemperatureResults:
+    """`swap_acceptance` is with the next temperature up. `moves` says how each move fared."""
+
+    temperature: float
+    slices: int
+    swap_acceptance: float
+    observables: dict[str, Estimate]
+    curves: dict[str, Curve]
+    moves: dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Results:
+    """What summary.json holds. `results` ascend in temperature, and `job` has its defaults."""
+
+    format: int
+    state: str
+    particles: int
+    replicas: int
+    sweeps: int
+    cpu_seconds: dict[str, float]
+    round_trips: int | None
+    results: list[TemperatureResults]
+    warnings: list[str]
+    job: dict[str, Any]
+    directory: Path | None
+
+    @property
+    def temperatures(self) -> Array:
+        return np.array([each.temperature for each in self.results])
+
+    def at(self, temperature: float) -> TemperatureResults:
+        """The results at that temperature, which must be one of the run's to 0.1%."""
+        nearest = min(self.results, key=lambda each: abs(each.temperature - temperature))
+        if not math.isclose(nearest.temperature, temperature, rel_tol=1e-3):
+            raise KeyError(f"{temperature} is not among the temperatures {self.temperatures}")
+        return nearest
+
+    def versus_temperature(self, name: str) -> Curve:
+        """One observable along the ladder."""
+        estimates = [each.observables[name] for each in self.results]
+        means, errors = np.array([(each.mean, each.error) for each in estimates]).T
+        return Curve(self.temperatures, means, errors)
+
+    def to_dict(self) -> dict[str, Any]:
+        summary: dict[str, Any] = _plain(self)
+        del summary["directory"]
+        return summary
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Estimate):
+        value = {**vars(value), "reliable": value.reliable}
+    elif isinstance(value, Curve | TemperatureResults | Results):
+        value = vars(value)
+    elif isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,80 @@
+"""The measurements at one temperature, and the estimate of any formula from them."""
+
+import math
+
+import numpy as np
+
+from hpcpimc.analysis import blocking
+from hpcpimc.analysis.jackknife import Formula, gradient, pseudo_values
+from hpcpimc.analysis.results import Estimate
+from hpcpimc.arrays import Array
+from hpcpimc.storage.record import Record
+
+TOO_SHORT = "too few blocks"
+NO_PLATEAU = "no plateau"
+DRIFT = "drift"
+DISAGREEMENT = "replicas disagree"
+
+# Blocks of 8 autocorrelation times leave the error bar 6% low.
+SHORTEST_BLOCK = 8
+
+
+class Samples:
+    """Means use every sweep. Errors come from the full blocks, scaled to the whole length."""
+
+    def __init__(self, record: Record, index: int) -> None:
+        self._weights = record.arrays["block_sweeps"]
+        self.block = int(self._weights[0])
+        self.full = int(np.sum(self._weights == self.block))
+        stored = record.group("scalars")
+        scalars = {name: stored[name][:, index] for name in record.header.columns if name in stored}
+        self.series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
+        self.means = {name: self.mean(blocks) for name, blocks in scalars.items()}
+        products = record.arrays["products"][:, index]
+        means = np.array(list(self.means.values()))
+        self._covariance = products.mean(axis=0) - np.outer(means, means)
+        self.sweeps = len(products) * int(self._weights.sum())
+        self.error_scale = math.sqrt(self.full * self.block / self._weights.sum())
+
+    def mean(self, blocks: Array) -> Array:
+        """The mean over replicas and blocks, the first two axes."""
+        return np.asarray(np.average(blocks.mean(axis=0), axis=0, weights=self._weights))
+
+    def variance(self, formula: Formula) -> float:
+        """The variance of one sweep's contribution."""
+        slope = gradient(formula, self.means)
+        return float(np.sum(np.outer(slope, slope) * self._covariance))
+
+    def level(self, formula: Formula) -> int:
+        series = self._fluctuations(formula)
+        return 0 if series is None else blocking.choose_level(series)
+
+    def estimate(self, formula: Formula, level: int | None = None) -> Estimate:
+        mean = float(formula(self.means))
+        if self.full < 2:
+            return Estimate(mean, math.nan, math.nan, (TOO_SHORT,))
+        series = self._fluctuations(formula)
+        if series is None:
+            return Estimate(mean, 0, math.nan)
+        level = blocking.choose_level(series) if level is None else level
+        verdict = blocking.judge(series, level)
+        error = verdict.error * self.error_scale
+        variance = self.variance(formula)
+        tau = error**2 * self.sweeps / (2 * variance) if variance > 0 else math.nan
+        few = series.size < blocking.FEWEST_BLOCKS or self.full < blocking.FEWEST_PER_REPLICA
+        problems = {
+            TOO_SHORT: few,
+            NO_PLATEAU: not few
+            and (verdict.correlated or self.block * 2**level < SHORTEST_BLOCK * tau),
+            DRIFT: verdict.drifting,
+            DISAGREEMENT: verdict.disagreeing,
+        }
+        return Estimate(mean, error, tau, tuple(name for name in problems if problems[name]))
+
+    def _fluctuations(self, formula: Formula) -> Array | None:
+        """The formula's series, or None where it has none beyond rounding."""
+        if self.full < 2:
+            return None
+        series = pseudo_values(formula, self.series)
+        exact = np.ptp(series) <= 1e-14 * (series.size + self.block) * abs(formula(self.means))
+        return None if exact else series

@@ -1,0 +1,114 @@
+"""What a user must know before trusting a run, and what to change."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from operator import itemgetter
+
+from hpcpimc.analysis import observables, samples
+from hpcpimc.analysis.ladder import propose_ladder
+from hpcpimc.analysis.results import TemperatureResults
+from hpcpimc.analysis.samples import Samples
+from hpcpimc.job.spec import Job
+from hpcpimc.storage.record import Record
+
+BLOCKED_ACCEPTANCE = 0.05
+FEWEST_SWAPS_TRIED = 20
+PRESSING_SHARE = 0.03
+
+ADVICE = {
+    samples.TOO_SHORT: "Raise run.sweeps, or shorten run.block.",
+    samples.NO_PLATEAU: "The run is short for its autocorrelation time: raise run.sweeps.",
+    samples.DRIFT: "Start a run with a longer run.equilibration.",
+    samples.DISAGREEMENT: "They are stuck apart: run longer, or temper from a higher temperature.",
+    observables.ESTIMATORS_DISAGREE: "The paths are not in equilibrium: run longer.",
+    observables.RARE_EXCHANGE: "Too few permutations were sampled to give an error bar.",
+}
+
+
+def find_warnings(
+    record: Record, results: Sequence[TemperatureResults], data: Sequence[Samples]
+) -> list[str]:
+    job = record.header.job
+    if not data:
+        return ["Nothing has been measured yet: the run is still in equilibration."]
+    return [
+        *_unreliable(results),
+        *_confinement(job, results, data),
+        *_ladder(record, results, data),
+        *_histograms(record, data),
+    ]
+
+
+def _unreliable(results: Sequence[TemperatureResults]) -> Iterator[str]:
+    for problem, advice in ADVICE.items():
+        flagged = [
+            (each.temperature, name)
+            for each in results
+            for name, estimate in each.observables.items()
+            if problem in estimate.problems
+        ]
+        if flagged:
+            temperatures, names = zip(*flagged, strict=True)
+            yield (
+                f"Unreliable error bars ({problem}) at {_at(temperatures)}: "
+                f"{', '.join(dict.fromkeys(names))}. {advice}"
+            )
+
+
+def _confinement(
+    job: Job, results: Sequence[TemperatureResults], data: Sequence[Samples]
+) -> Iterator[str]:
+    """By the virial theorem, the wall bears power x its energy out of twice the kinetic energy."""
+    wall = job.system.confinement
+    if not wall:
+        if job.system.free and job.system.count > 1:
+            yield (
+                "With no confinement a free cluster has no equilibrium: the results hold only "
+                "while no particle has evaporated. Check that mean_square_radius is steady."
+            )
+        return
+    shares = {
+        each.temperature: wall.power * float(measured.means["wall_energy"]) / (2 * kinetic)
+        for each, measured in zip(results, data, strict=True)
+        if (kinetic := each.observables["kinetic_energy"].mean) > 0
+    }
+    if pressing := [temperature for temperature in shares if shares[temperature] > PRESSING_SHARE]:
+        yield (
+            f"The cluster presses on its confinement at {_at(pressing)}: the wall bears up to "
+            f"{max(shares.values()):.0%} of the kinetic pressure, so the results depend on "
+            f"system.confinement.radius ({wall.radius:g}). If it is squeezed, raise the radius; "
+            "if it is evaporating, quote the radius with the results."
+        )
+
+
+def _ladder(
+    record: Record, results: Sequence[TemperatureResults], data: Sequence[Samples]
+) -> Iterator[str]:
+    tried = record.arrays["swaps/tried"].sum(axis=0)
+    gaps = [
+        f"{lower.temperature:g} and {upper.temperature:g} ({lower.swap_acceptance:.1%} accepted)"
+        for (lower, upper), count in zip(pairwise(results), tried, strict=False)
+        if count >= FEWEST_SWAPS_TRIED and lower.swap_acceptance < BLOCKED_ACCEPTANCE
+    ]
+    if gaps:
+        temperatures = record.header.job.temperatures
+        spreads = [
+            math.sqrt(max(each.variance(itemgetter("energy_virial")) / temperature**2, 1e-6))
+            for temperature, each in zip(temperatures, data, strict=True)
+        ]
+        yield (
+            f"A gap in the ladder blocks swaps between T = {', '.join(gaps)}. For about 30% "
+            f"acceptance, use temperatures: {propose_ladder(temperatures, spreads)}"
+        )
+
+
+def _histograms(record: Record, data: Sequence[Samples]) -> Iterator[str]:
+    for name, blocks in record.group("curves").items():
+        missing = max(1 - each.mean(blocks[:, at]).sum() for at, each in enumerate(data))
+        if missing > 1e-3:
+            yield f"Up to {missing:.1%} of the {name} lies beyond its range. Raise histograms.radius."
+
+
+def _at(temperatures: Sequence[float]) -> str:
+    return "T = " + ", ".join(f"{each:.4g}" for each in dict.fromkeys(temperatures))

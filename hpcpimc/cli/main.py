@@ -1,0 +1,87 @@
+"""The command line, and the exit code of each outcome."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from hpcpimc import __version__
+from hpcpimc.cli import commands
+from hpcpimc.errors import PLAIN_ERRORS, InputError
+from hpcpimc.simulation.plan import Display
+from hpcpimc.simulation.world import launched_tasks
+
+OVERVIEW = """\
+other commands:
+  hpcpimc example [NAME]        list the bundled jobs, or print one
+  hpcpimc check JOB.yaml        validate a job; print its defaults and its cost
+  hpcpimc status DIR            how far a run has come
+  hpcpimc analyze DIR...        results from what is stored
+
+To begin:  hpcpimc example minimal > job.yaml; hpcpimc job.yaml"""
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def dispatch(arguments: list[str], started: float) -> int:
+    try:
+        if arguments and arguments[0] in commands.COMMANDS:
+            options = _command_parser(arguments[0]).parse_args(arguments[1:])
+            return commands.COMMANDS[arguments[0]](options)
+        return commands.run(_run_parser().parse_args(arguments or ["--help"]), started)
+    except BrokenPipeError:  # as in `hpcpimc analyze DIR | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except PLAIN_ERRORS as error:
+        if launched_tasks()[0] == 0:
+            Display().error(str(error) or type(error).__name__)
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _run_parser() -> Parser:
+    parser = Parser(
+        "hpcpimc",
+        description="Run a path integral Monte Carlo job, on as many ranks as mpirun starts.\n"
+        "The same command resumes a stopped run, and prints the results of a finished one.",
+        epilog=OVERVIEW,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    _add_job(parser)
+    parser.add_argument("--output", type=Path, metavar="DIR", help="the run directory")
+    parser.add_argument("--quiet", action="store_true", help="print only results and warnings")
+    parser.add_argument("--version", action="version", version=f"hpcpimc {__version__}")
+    return parser
+
+
+def _command_parser(command: str) -> Parser:
+    parser = Parser(
+        f"hpcpimc {command}", description=commands.COMMANDS[command].__doc__, allow_abbrev=False
+    )
+    if command == "example":
+        parser.add_argument("name", nargs="?", metavar="NAME")
+    elif command == "check":
+        _add_job(parser)
+    elif command == "status":
+        parser.add_argument("directory", type=Path, metavar="DIR")
+    else:
+        parser.add_argument("directories", type=Path, nargs="+", metavar="DIR")
+        form = parser.add_mutually_exclusive_group()
+        form.add_argument("--json", action="store_true", help="print what summary.json holds")
+        form.add_argument("--csv", action="store_true", help="print a row for each temperature")
+    return parser
+
+
+def _add_job(parser: Parser) -> None:
+    parser.add_argument("job", metavar="JOB.yaml")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY.PATH=VALUE",
+        help="override a key of the job; repeatable",
+    )

@@ -1,0 +1,118 @@
+"""Results on standard output, as tables or CSV."""
+
+import csv
+import math
+import sys
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.table import Table
+
+from hpcpimc.analysis.observables import EXTENSIVE
+from hpcpimc.analysis.results import Estimate, Results, TemperatureResults
+from hpcpimc.simulation.plan import clock
+
+OVERVIEW = ("energy", "heat_capacity", "superfluid_fraction", "exchange_fraction")
+FIELDS = ("mean", "error", "tau_int", "reliable")
+
+
+def print_results(results: Results) -> None:
+    console = Console(width=200, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    physical = results.job["units"] == "physical"
+    console.print(
+        f"{results.directory}: {results.state}. Particles: {results.particles}. "
+        f"Replicas: {results.replicas}. Sweeps: {results.sweeps:,}. "
+        f"CPU time: {clock(sum(results.cpu_seconds.values()))}."
+    )
+    console.print(f"Units: {'K, angstrom and k_B' if physical else 'reduced'}; tau_int in sweeps.")
+    if not results.sweeps:
+        return
+    for each in results.results:
+        console.print(f"\nT = {each.temperature:g}{' K' * physical}, {each.slices} slices")
+        console.print(_observables(each, results.particles))
+        console.print(_moves(each))
+    if len(results.results) > 1:
+        console.print("\nOverview (* marks an unreliable error bar)")
+        console.print(_overview(results))
+    if results.round_trips is not None:
+        console.print(
+            f"Round trips from the coldest temperature to the hottest: {results.round_trips}"
+        )
+
+
+def print_csv(runs: Sequence[Results]) -> None:
+    rows = [
+        {
+            "directory": results.directory,
+            "particles": results.particles,
+            "temperature": each["temperature"],
+            "slices": each["slices"],
+            "swap_acceptance": each["swap_acceptance"],
+            **{
+                name if field == "mean" else f"{name}_{field}": estimate[field]
+                for name, estimate in each["observables"].items()
+                for field in FIELDS
+            },
+        }
+        for results in runs
+        for each in results.to_dict()["results"]
+    ]
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+
+
+def with_error(estimate: Estimate, divisor: int = 1) -> str:
+    """The mean and its error, both to the error's second digit."""
+    mean, error = estimate.mean / divisor, estimate.error / divisor
+    if not error > 0:
+        return f"{mean:.6g}" if error == 0 else f"{mean:.6g} +- ?"
+    decimals = max(0, 1 - math.floor(math.log10(error)))
+    return f"{mean:.{decimals}f} +- {error:.{decimals}f}"
+
+
+def _observables(results: TemperatureResults, particles: int) -> Table:
+    table = _table("observable", "value", "per particle", "tau_int")
+    table.add_column()
+    for name, estimate in results.observables.items():
+        table.add_row(
+            name,
+            with_error(estimate),
+            with_error(estimate, particles) if name.startswith(EXTENSIVE) else "",
+            f"{estimate.tau_int:.1f}" if math.isfinite(estimate.tau_int) else "",
+            "" if estimate.reliable else f"UNRELIABLE: {', '.join(estimate.problems)}",
+        )
+    return table
+
+
+def _moves(results: TemperatureResults) -> str:
+    shares = [f"{name} {_percent(move['acceptance'])}" for name, move in results.moves.items()]
+    worm = results.moves.get("worm")
+    closed = f"; worm closed in {_percent(worm['closed_share'])} of its steps" if worm else ""
+    return f"Accepted: {', '.join(shares)}{closed}"
+
+
+def _overview(results: Results) -> Table:
+    names = [name for name in OVERVIEW if name in results.results[0].observables]
+    divisors = {name: results.particles if name.startswith(EXTENSIVE) else 1 for name in names}
+    titles = [f"{name} / N" if name.startswith(EXTENSIVE) else name for name in names]
+    table = _table("T", *titles, "swaps up")
+    for each in results.results:
+        cells = [
+            with_error(each.observables[name], divisor) + " *"[not each.observables[name].reliable]
+            for name, divisor in divisors.items()
+        ]
+        table.add_row(f"{each.temperature:.4g}", *cells, _percent(each.swap_acceptance))
+    return table
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(first, box=None, pad_edge=False)
+    for title in others:
+        table.add_column(title, justify="right")
+    return table
+
+
+def _percent(share: float) -> str:
+    return f"{share:.{0 if share > 0.1 else 1}%}" if math.isfinite(share) else "-"

@@ -1,0 +1,13 @@
+"""Errors whose message is all that a user needs."""
+
+
+class InputError(ValueError):
+    """A job, flag or directory that cannot be used. Nothing has been written."""
+
+
+class StorageError(OSError):
+    """Stored data that cannot be read or written."""
+
+
+# These are reported without a traceback.
+PLAIN_ERRORS = (InputError, OSError, FloatingPointError, MemoryError)

@@ -1,0 +1,109 @@
+"""Numbers, quantities with units, and durations. Each reader raises ValueError with the fix."""
+
+import functools
+import math
+import re
+from decimal import Decimal
+from typing import Any
+
+NUMBER = r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+UNIT = r"(?:1?\s*/\s*)?[^\W\d]+(?:(?:\^|\*\*)?-1|/[^\W\d]+)?"
+
+# The internal unit of each kind, then the factors that turn other dimensions into it.
+KINDS = {
+    "energy": ("K", ("1", "1/k", "planck_constant*c/k", "1/R")),
+    "inverse energy": ("1/K", ("1", "k", "k/(planck_constant*c)")),
+    "length": ("angstrom", ("1",)),
+    "mass": ("u", ("1",)),
+}
+ALIASES = {"A": "angstrom", "Angstrom": "angstrom", "Ha": "hartree", "Hartree": "hartree"}
+SECONDS = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60, "h": 3600}
+SECONDS |= {"hr": 3600, "hour": 3600, "d": 86400, "day": 86400}
+
+
+def number(value: object) -> float:
+    if isinstance(value, bool) or not re.fullmatch(NUMBER, str(value).strip()):
+        hint = " Use a decimal point." if re.fullmatch(r"\d+,\d+", str(value)) else ""
+        raise ValueError(f"expected a finite number, not {describe(value)}.{hint}")
+    result = float(str(value))
+    if not math.isfinite(result):
+        raise ValueError(f"{value} is too large.")
+    return result
+
+
+def whole_number(value: object, least: int, most: int) -> int:
+    number(value)
+    exact = Decimal(str(value).strip())
+    if exact != int(exact) or not least <= exact <= most:
+        limit = f"from {least} to {most:,}" if exact > most else f"of at least {least}"
+        raise ValueError(f"must be a whole number {limit}, not {value}.")
+    return int(exact)
+
+
+def positive_quantity(value: object, kind: str, physical: bool) -> float:
+    """The value in kelvin, angstrom and u. In reduced units it must be a bare number."""
+    text = str(value).strip()
+    with_unit = re.fullmatch(rf"({NUMBER})\s*({UNIT})", text)
+    if with_unit and not re.fullmatch(NUMBER, text):
+        if not physical:
+            raise ValueError(f"'{text}' has a unit, but the job has reduced units. Remove it.")
+        result = number(with_unit[1]) * _conversion(with_unit[2], kind)
+    else:
+        result = number(value)
+    if result <= 0:
+        fix = f" Did you mean {text.lstrip('-')}?" if result < 0 else ""
+        raise ValueError(f"must be positive, not {text}.{fix}")
+    if not 1e-12 <= result <= 1e12:
+        raise ValueError(f"{text} lies outside 1e-12 to 1e12. Check its unit.")
+    return result
+
+
+def duration(value: object) -> float:
+    """Seconds, from `90min` or `1h30min`, or from a time as SLURM writes it."""
+    text = str(value).strip().lower()
+    if match := re.fullmatch(r"(\d+)-(\d+)(?::(\d+))?(?::(\d+))?", text) or re.fullmatch(
+        r"()(?:(\d+):)?(\d+):(\d+)", text
+    ):
+        parts = zip(match.groups(), (86400, 3600, 60, 1), strict=True)
+        seconds = float(sum(int(part or 0) * unit for part, unit in parts))
+    else:
+        term = rf"({NUMBER})\s*({'|'.join(sorted(SECONDS, key=len, reverse=True))})"
+        term += r"(?:(?<=[a-z]{2})s)?\s*"  # a plural, but not `ms`
+        if not re.fullmatch(f"(?:{term})+", text):
+            raise ValueError(
+                f"expected a duration such as 20s, 90min, 4h or 04:00:00, not {describe(value)}."
+            )
+        seconds = sum(number(amount) * SECONDS[unit] for amount, unit in re.findall(term, text))
+    if seconds <= 0:
+        raise ValueError(f"must be positive, not {value}.")
+    return seconds
+
+
+def describe(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a set of keys"
+    return "an empty value" if value is None else f"'{value}'"
+
+
+def _conversion(unit: str, kind: str) -> float:
+    import pint  # slow to load, and most jobs name no unit
+
+    target, factors = KINDS[kind]
+    spelled = re.sub(r"[^\W\d]+", lambda word: ALIASES.get(word[0], word[0]), unit)
+    spelled = re.sub(r"(?<=\w)-1$", "^-1", re.sub(r"^/", "1/", spelled))
+    registry = _registry()
+    try:
+        for factor in factors:
+            quantity = registry.Quantity(1.0, spelled) * registry.Quantity(factor)
+            if quantity.is_compatible_with(target):
+                return float(quantity.to(target).magnitude)
+    except (pint.PintError, ValueError):
+        raise ValueError(f"'{unit}' is not a usable unit. Give the {kind} in {target}.") from None
+    raise ValueError(f"'{unit}' is not a unit of {kind}. Give it in {target}.")
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

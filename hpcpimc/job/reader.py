@@ -1,0 +1,94 @@
+"""The way in: from what a user wrote to a job that can be launched."""
+
+import math
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hpcpimc.arrays import Array
+from hpcpimc.errors import InputError
+from hpcpimc.job.document import Document, Problem
+from hpcpimc.job.resolve import resolve
+from hpcpimc.job.schema import validate
+from hpcpimc.job.spec import Job
+from hpcpimc.job.xyz import read_start
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+# The keys that may change between launches of one run.
+ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "system.start")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A job, and what is not part of its physics."""
+
+    job: Job
+    start: Array | None
+    output: Path | None
+
+
+def read_request(source: Source, assignments: Iterable[str] = ()) -> Request:
+    if isinstance(source, Mapping):
+        document, output = Document.from_mapping(source), None
+    else:
+        path = Path(source).expanduser()
+        document, output = Document.from_file(path), Path(path.stem)
+    for assignment in assignments:
+        document.assign(assignment)
+    try:
+        given = validate(document.tree)
+        job = resolve(given)
+        start = _read_start(document.folder, job)
+    except Problem as problem:
+        raise document.error(problem) from None
+    if given.output:
+        output = document.folder / Path(given.output).expanduser()
+    return Request(job, start, output)
+
+
+def stored_job(tree: dict[str, Any]) -> Job:
+    """The inverse of `Job.to_dict`. It reads no other file."""
+    return resolve(validate(tree))
+
+
+def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
+    """The job with its seed and replicas fixed: as they were stored, or else for this launch."""
+    replicas = stored.replicas if stored else math.ceil(ranks / len(job.temperatures))
+    seed = stored.run.seed if stored else secrets.randbits(48)
+    return replace(
+        job,
+        replicas=job.replicas or replicas,
+        run=replace(job.run, seed=seed if job.run.seed is None else job.run.seed),
+    )
+
+
+def differences(job: Job, stored: Job) -> list[str]:
+    """What keeps `job` from continuing the `stored` one."""
+    new, old = _flatten(job.to_dict()), _flatten(stored.to_dict())
+    return [
+        f"{key} is {new.get(key, 'absent')} (stored: {old.get(key, 'absent')})"
+        for key in new | old
+        if key not in ADJUSTABLE and new.get(key) != old.get(key)
+    ]
+
+
+def _read_start(folder: Path, job: Job) -> Array | None:
+    if job.system.start is None:
+        return None
+    try:
+        return read_start(folder / Path(job.system.start).expanduser(), job)
+    except InputError as error:
+        raise Problem(("system", "start"), str(error)) from None
+
+
+def _flatten(value: Any, key: str = "") -> dict[str, Any]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = dict(enumerate(value))
+    if not isinstance(value, dict):
+        return {key.lstrip("."): value}
+    parts = (_flatten(item, f"{key}.{part}") for part, item in value.items())
+    return {name: item for part in parts for name, item in part.items()}

@@ -1,0 +1,262 @@
+"""The keys of a job file and the form of their values. `None` stands for a default."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, get_args
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from hpcpimc.job import quantities
+from hpcpimc.job.document import Key, Problem, suggest
+from hpcpimc.model.actions import ACTIONS
+from hpcpimc.model.potentials import PAIR_POTENTIALS
+
+MOVES = ("shift", "staging", "worm")
+CURVES = ("cycles", "density", "pair_distribution")
+
+
+class Inner(ValueError):
+    """An error in a key inside the value that is being validated."""
+
+    def __init__(self, key: Key, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def choose(value: object, choices: Iterable[str]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise ValueError(
+            f"{quantities.describe(value)} is not available. {suggest(value, choices)}"
+        )
+    return word
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: choose(value, choices))
+
+
+def whole(least: int, most: int) -> BeforeValidator:
+    return BeforeValidator(lambda value: quantities.whole_number(value, least, most))
+
+
+def quantity(kind: str) -> BeforeValidator:
+    def read(value: object, info: ValidationInfo) -> float:
+        return quantities.positive_quantity(value, kind, info.context == "physical")
+
+    return BeforeValidator(read)
+
+
+def unless(word: str, meaning: object = None) -> BeforeValidator:
+    """Lets `word` stand for `meaning`."""
+    return BeforeValidator(lambda value: meaning if str(value).lower() == word else value)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | None) else [value]
+
+
+def _typed(value: object) -> object:
+    return {"type": value} if isinstance(value, str) else value
+
+
+Energy = Annotated[float, quantity("energy")]
+Length = Annotated[float, quantity("length")]
+Duration = Annotated[float, BeforeValidator(quantities.duration)]
+Number = Annotated[float, BeforeValidator(quantities.number)]
+Auto = unless("auto")
+Listed = BeforeValidator(_listed)
+
+
+class Section(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: object) -> object:
+        keys = cls.names()
+        given = {} if given is None else given
+        if not isinstance(given, dict):
+            raise ValueError(
+                f"expected keys ({', '.join(keys)}), not {quantities.describe(given)}."
+            )
+        for key in given:
+            if key not in keys:
+                raise Inner((key,), f"unknown key. {_place_key(key, keys)}")
+        return given
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+
+class Particles(Section):
+    species: str
+    count: Annotated[int, whole(1, 100_000)]
+    statistics: Annotated[str, one_of("bose", "boltzmann", "fermi")] | None = None
+    mass: Annotated[float, quantity("mass")] | None = None
+
+
+class Harmonic(Section):
+    type: Annotated[str, one_of("harmonic")]
+    omega: Energy
+
+
+class Confinement(Section):
+    radius: Annotated[Length | None, Auto] = None
+    strength: Annotated[Energy | None, Auto] = None
+    power: Annotated[int, whole(2, 40)] = 20
+
+
+def _pair_potential(value: object, info: ValidationInfo) -> dict[str, Any] | None:
+    """Checks the parameters against the signature that the potential is registered with."""
+    given = _typed(value)
+    if given is None:
+        return None
+    if not isinstance(given, dict) or "type" not in given:
+        raise ValueError("expected a name, or keys with a type, as in {type: lennard-jones, ...}.")
+    name = choose(given["type"], ("none", *PAIR_POTENTIALS))
+    build: Callable[..., object] = PAIR_POTENTIALS.get(name, lambda: None)
+    parameters = inspect.signature(build).parameters
+    for key in given:
+        if key != "type" and key not in parameters:
+            fix = suggest(key, parameters) if parameters else "It has no parameters."
+            raise Inner((key,), f"unknown key for {name}. {fix}")
+    result: dict[str, Any] = {"type": name}
+    for key, parameter in parameters.items():
+        if key in given:
+            kind, physical = get_args(parameter.annotation)[1], info.context == "physical"
+            try:
+                result[key] = quantities.positive_quantity(given[key], kind, physical)
+            except ValueError as error:
+                raise Inner((key,), str(error)) from None
+        elif parameter.default is parameter.empty:
+            form = "".join(f", {each}: ..." for each in parameters)
+            raise Inner((key,), f"this key is missing. Write {{type: {name}{form}}}.")
+    return result
+
+
+class System(Section):
+    dimensions: Annotated[int, whole(1, 3)] = 3
+    particles: Annotated[list[Particles], Listed, Field(min_length=1)]
+    pair_potential: Annotated[dict[str, Any] | None, BeforeValidator(_pair_potential)] = None
+    external_potential: Annotated[Harmonic | None, BeforeValidator(_typed), unless("none")] = None
+    # Here `None` is no confinement, and an absent key is the default one.
+    confinement: Annotated[Confinement | None, unless("auto", {}), unless("none")] = None
+    start: str | None = None
+
+
+class Ladder(Section):
+    first: Energy = Field(alias="from")
+    to: Energy
+    count: Annotated[int, whole(2, 10_000)]
+
+
+def _temperatures(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, dict):
+        return _listed(value)
+    try:
+        ladder = Ladder.model_validate(value, context=info.context)
+    except ValidationError as error:
+        problem = _first_problem(error)
+        raise Inner(problem.key, str(problem)) from None
+    return [float(f"{each:.12g}") for each in np.geomspace(ladder.first, ladder.to, ladder.count)]
+
+
+class PathKeys(Section):
+    action: Annotated[Annotated[str, one_of(*ACTIONS)] | None, Auto] = None
+    slices: Annotated[Annotated[int, whole(1, 1_000_000)] | None, Auto] = None
+    time_step: Annotated[float, quantity("inverse energy")] | None = None
+    t0: Number | None = None
+    a1: Number | None = None
+
+
+class Sampling(Section):
+    moves: Annotated[list[Annotated[str, one_of(*MOVES)]] | None, Listed, Auto] = None
+    tempering: bool = True
+    precision: Annotated[str, one_of("single", "double")] = "single"
+
+
+class Run(Section):
+    equilibration: Annotated[int, whole(0, 10**15)] = 5000
+    sweeps: Annotated[int, whole(1, 10**15)] = 100_000
+    block: Annotated[Annotated[int, whole(1, 10**15)] | None, Auto] = None
+    seed: Annotated[int, whole(0, 2**128)] | None = None
+    walltime: Annotated[Duration | None, unless("none")] = None
+    checkpoint_every: Duration = 600
+
+
+class Histograms(Section):
+    bins: Annotated[int, whole(1, 10_000)] = 100
+    radius: Annotated[Length | None, Auto] = None
+
+
+class JobFile(Section):
+    units: Annotated[str, one_of("physical", "reduced")] = "physical"
+    system: System
+    temperatures: Annotated[list[Energy], Field(min_length=1), BeforeValidator(_temperatures)]
+    replicas: Annotated[Annotated[int, whole(1, 1_000_000)] | None, Auto] = None
+    path: PathKeys = PathKeys()
+    sampling: Sampling = Sampling()
+    run: Run = Run()
+    measure: Annotated[list[Annotated[str, one_of(*CURVES)]] | None, Listed] = None
+    histograms: Histograms = Histograms()
+    output: str | None = None
+
+
+def validate(tree: dict[str, Any]) -> JobFile:
+    """The job's values in internal units. Raises the first `Problem`."""
+    units = "reduced" if str(tree.get("units")).strip().lower() == "reduced" else "physical"
+    try:
+        return JobFile.model_validate(tree, context=units)
+    except ValidationError as error:
+        problem = _first_problem(error)
+        raise Problem(_as_written(problem.key, tree), str(problem)) from None
+
+
+def _first_problem(error: ValidationError) -> Problem:
+    detail = error.errors()[0]
+    cause = detail.get("ctx", {}).get("error")
+    given = quantities.describe(detail["input"])
+    messages = {
+        "missing": "this key is missing. Add it; `hpcpimc example` lists complete jobs.",
+        "too_short": "the list is empty. Give at least one entry.",
+        "list_type": f"expected a value or a list, not {given}.",
+        "string_type": f"expected a name, not {given}.",
+        "bool_parsing": f"expected true or false, not {given}.",
+        "bool_type": f"expected true or false, not {given}.",
+    }
+    message = str(cause) if cause else messages.get(detail["type"], f"{detail['msg']}.")
+    return Problem((*detail["loc"], *getattr(cause, "key", ())), message)
+
+
+def _as_written(key: Key, tree: Any) -> Key:
+    """Drops the index that a single value gained when it was read as a list."""
+    written = []
+    for part in key:
+        if isinstance(part, int) and not isinstance(tree, list):
+            continue
+        written.append(part)
+        if isinstance(tree, dict | list):
+            tree = tree.get(part) if isinstance(tree, dict) else tree[int(part)]
+    return tuple(written)
+
+
+def _place_key(key: str, keys: list[str]) -> str:
+    """The likely fix for an unknown key: the section that it belongs in, or its spelling."""
+    homes = {
+        "at the top level": JobFile,
+        "under 'system'": System,
+        "in an entry of 'system.particles'": Particles,
+        "under 'path'": PathKeys,
+        "under 'sampling'": Sampling,
+        "under 'run'": Run,
+    }
+    home = next((place for place, section in homes.items() if key in section.names()), None)
+    return f"It belongs {home}." if home else suggest(key, keys)

@@ -1,0 +1,34 @@
+"""The species that bring their own mass, statistics and pair potential."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Species:
+    name: str
+    mass: float
+    statistics: str
+    pair_potential: dict[str, Any]
+    aliases: tuple[str, ...]
+
+
+def _lennard_jones(epsilon: float, sigma: float) -> dict[str, Any]:
+    return {"type": "lennard-jones", "epsilon": epsilon, "sigma": sigma}
+
+
+SPECIES = (
+    Species("He4", 4.002602, "bose", {"type": "aziz-1995"}, ("4he", "helium4")),
+    Species("He3", 3.016029, "fermi", {"type": "aziz-1995"}, ("3he", "helium3")),
+    Species("H2", 2.01588, "bose", {"type": "silvera-goldman"}, ("ph2", "parah2")),
+    Species("D2", 4.028204, "bose", {"type": "silvera-goldman"}, ("od2", "orthod2")),
+    Species("Ne", 20.1797, "boltzmann", _lennard_jones(35.6, 2.749), ("neon",)),
+    Species("Ar", 39.948, "boltzmann", _lennard_jones(119.8, 3.405), ("argon",)),
+)
+
+
+def find_species(name: str) -> Species | None:
+    """The species of that name in any common spelling, lest `he-4` pass for an ideal gas."""
+    plain = re.sub(r"[\s_-]", "", name).lower()
+    return next((each for each in SPECIES if plain in (each.name.lower(), *each.aliases)), None)

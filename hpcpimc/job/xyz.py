@@ -1,0 +1,59 @@
+"""Starting positions from an XYZ file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.errors import InputError
+from hpcpimc.job.quantities import number
+from hpcpimc.job.spec import Job
+from hpcpimc.job.text import read_text
+
+
+def read_start(path: Path, job: Job) -> Array:
+    """The positions, as [particle, axis], checked against the job."""
+    positions = _read_frame(path, job.system.count)
+    dimensions = job.system.dimensions
+    if np.any(positions[:, dimensions:]):
+        raise InputError(
+            f"{path}: the job has {dimensions} dimensions. Set the other columns to 0."
+        )
+    if well := job.scales.well:
+        for atom in range(1, len(positions)):
+            distances = np.linalg.norm(positions[:atom] - positions[atom], axis=1)
+            if distances.min() < 0.5 * well.radius:
+                raise InputError(
+                    f"{path}: atoms {distances.argmin() + 1} and {atom + 1} overlap, "
+                    f"{distances.min():.3g} apart. Check the positions and their unit."
+                )
+    if wall := job.system.confinement:
+        farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
+        if farthest > 1.2 * wall.radius:
+            raise InputError(
+                f"{path}: an atom lies {farthest:.3g} from the centre, outside the confinement. "
+                "Check the unit, or raise system.confinement.radius."
+            )
+    return positions[:, :dimensions]
+
+
+def _read_frame(path: Path, count: int) -> Array:
+    lines = read_text(path).splitlines()
+    if not lines or not lines[0].strip().isdecimal():
+        raise InputError(f"{path}, line 1: an XYZ file starts with the number of atoms.")
+    atoms = [(place, line) for place, line in enumerate(lines[2:], start=3) if line.strip()]
+    if not int(lines[0]) == len(atoms) == count:
+        raise InputError(
+            f"{path} announces {int(lines[0])} atoms and has {len(atoms)} lines after its title, "
+            f"but the job has {count} particles. Give one frame with that many."
+        )
+    positions = []
+    for place, line in atoms:
+        try:
+            _, x, y, z = line.split()[:4]
+            positions.append([number(x), number(y), number(z)])
+        except ValueError:
+            raise InputError(
+                f"{path}, line {place}: expected a name and three numbers, not '{line.strip()}'."
+            ) from None
+    return np.array(positions)

@@ -1,0 +1,1 @@
+"""Compiled samplers and estimators. They know nothing of MPI, files or YAML."""

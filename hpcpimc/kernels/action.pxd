@@ -1,0 +1,23 @@
+from hpcpimc.kernels.paths cimport Paths, Segment
+from hpcpimc.kernels.point cimport Point
+
+
+# Derivatives of the potential action U. A prime is the derivative along the deviations
+# from the backbone, sum over beads of deviation . grad.
+cdef struct Slopes:
+    double beta          # beta dU/dbeta
+    double beta_beta     # beta^2 d2U/dbeta2
+    double stretch       # U'
+    double stretch_beta  # beta dU'/dbeta
+    double coupling      # dU/dg at g = 1, where the potential is g V
+    double wall          # the confinement's part of U, without force terms
+
+
+cdef class Action:
+    cdef readonly Paths paths
+    cdef readonly double total
+
+    cdef void load(self) noexcept nogil
+    cdef void weigh(self, Segment segment, int first, int last) noexcept nogil
+    cdef void commit(self, Segment segment, int first, int last) noexcept nogil
+    cdef Slopes differentiate(self, const Point* deviation, Point* offset) noexcept nogil

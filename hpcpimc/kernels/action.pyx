@@ -1,0 +1,44 @@
+"""The interface through which moves and estimators see the potential."""
+
+from hpcpimc.kernels.point cimport origin
+
+
+cdef class Action:
+    """The potential part of the action of `paths`. This base class is that of free particles.
+
+    `total` is its present value. The springs are not part of it: moves sample them exactly.
+    """
+
+    def __init__(self, Paths paths):
+        self.paths = paths
+
+    cdef void load(self) noexcept nogil:
+        """Rebuild `total` and every cache from the paths and their beta."""
+
+    cdef void weigh(self, Segment segment, int first, int last) noexcept nogil:
+        """Fill `segment.change` for the proposed beads `first` to `last`, both included.
+
+        The change of any run of beads between two fixed ones is the sum over that run.
+        """
+        cdef int n
+        for n in range(first, last + 1):
+            segment.change[n] = 0
+
+    cdef void commit(self, Segment segment, int first, int last) noexcept nogil:
+        """Move the beads of the last `weigh` that are marked in `segment.accepted`."""
+        cdef int n
+        for n in range(first, last + 1):
+            if segment.accepted[n]:
+                self.paths.position[segment.bead[n]] = segment.position[n]
+                self.total += segment.change[n]
+
+    cdef Slopes differentiate(self, const Point* deviation, Point* offset) noexcept nogil:
+        """The derivatives that estimators need, straight after `load`.
+
+        `offset` receives, for each bead, the shift at which a function of the positions is
+        measured to the order of the action.
+        """
+        cdef int bead
+        for bead in range(self.paths.layers * self.paths.particles):
+            offset[bead] = origin()
+        return Slopes(0, 0, 0, 0, 0, 0)

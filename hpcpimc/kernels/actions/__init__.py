@@ -1,0 +1,1 @@
+"""Potential actions: one source, compiled for each instruction set."""

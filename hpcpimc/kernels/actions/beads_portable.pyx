@@ -1,0 +1,3 @@
+"""The bead action on 4 single-precision lanes, for any processor."""
+
+include "beads.pxi"

@@ -1,0 +1,77 @@
+"""One number or point for each of several layers, in a vector register."""
+
+from hpcpimc.kernels.point cimport Point
+
+
+# Cython takes `lanes` for a plain number, and passes its arithmetic on to the C compiler.
+cdef extern from "lanes.h" nogil:
+    ctypedef double real
+    ctypedef double lanes
+    enum: LANES, TERMS, MOST_PIECES
+
+    int table_place(int piece, int term)
+    # Puts the terms of the piece floor(place) in `terms`, and returns the rest of `place`.
+    lanes look_up(const real* table, lanes place, lanes* terms)
+    lanes fill(real value)
+    lanes at_most(lanes value, lanes limit)  # `limit` where `value` is not a number
+    lanes root(lanes value)
+    lanes where_equal(lanes a, lanes b, lanes yes, lanes no)
+
+
+cdef struct Points:
+    lanes x, y, z
+
+
+cdef inline Points zeros() noexcept nogil:
+    return Points(fill(0), fill(0), fill(0))
+
+
+cdef inline Points plus(Points a, Points b) noexcept nogil:
+    return Points(a.x + b.x, a.y + b.y, a.z + b.z)
+
+
+cdef inline Points minus(Points a, Points b) noexcept nogil:
+    return Points(a.x - b.x, a.y - b.y, a.z - b.z)
+
+
+cdef inline Points times(lanes factor, Points a) noexcept nogil:
+    return Points(factor * a.x, factor * a.y, factor * a.z)
+
+
+cdef inline lanes dot(Points a, Points b) noexcept nogil:
+    return a.x * b.x + a.y * b.y + a.z * b.z
+
+
+cdef inline Points choose(lanes a, lanes b, Points yes, Points no) noexcept nogil:
+    """`yes` in the lanes where a equals b, and `no` in the others."""
+    return Points(
+        where_equal(a, b, yes.x, no.x),
+        where_equal(a, b, yes.y, no.y),
+        where_equal(a, b, yes.z, no.z),
+    )
+
+
+cdef inline Points mean(const Points* points, int count) noexcept nogil:
+    cdef int n
+    cdef Points total = zeros()
+    for n in range(count):
+        total = plus(total, points[n])
+    return times(fill(1.0 / count), total)
+
+
+cdef inline double sum_lanes(lanes values) noexcept nogil:
+    cdef int lane
+    cdef double total = 0
+    for lane in range(LANES):
+        total += (<real*>&values)[lane]
+    return total
+
+
+cdef inline void put(Points* points, int lane, Point point) noexcept nogil:
+    (<real*>&points.x)[lane] = point.x
+    (<real*>&points.y)[lane] = point.y
+    (<real*>&points.z)[lane] = point.z
+
+
+cdef inline Point get(const Points* points, int lane) noexcept nogil:
+    return Point((<real*>&points.x)[lane], (<real*>&points.y)[lane], (<real*>&points.z)[lane])

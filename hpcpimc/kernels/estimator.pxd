@@ -1,0 +1,26 @@
+from hpcpimc.kernels.action cimport Action, Slopes
+from hpcpimc.kernels.backbone cimport Backbone
+from hpcpimc.kernels.paths cimport Paths
+from hpcpimc.kernels.point cimport Point
+
+
+cdef class Snapshot:
+    cdef list memory
+    cdef Action action
+    cdef Paths paths
+    cdef Backbone backbone
+    cdef bint free
+    cdef int stages
+    cdef int first_layer   # drawn afresh for each measurement
+    cdef Slopes slopes
+    cdef Point* offset     # by bead: see Action.differentiate
+    cdef Point* centre     # by layer: the centre of mass if free, else the origin
+    cdef double* weight    # by layer: its share of the potential; they sum to one
+
+    cdef void take(self, int anchors, int first_layer) noexcept nogil
+
+
+cdef class Estimator:
+    cdef readonly int size
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil

@@ -1,0 +1,1 @@
+"""Estimators: the raw numbers of one configuration."""

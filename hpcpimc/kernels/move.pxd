@@ -1,0 +1,18 @@
+from hpcpimc.kernels.action cimport Action
+from hpcpimc.kernels.paths cimport Paths, Segment
+from hpcpimc.kernels.random cimport Random
+
+
+cdef class Move:
+    cdef Action action
+    cdef Paths paths
+    cdef Random random
+    cdef Segment segment
+    cdef object arrays
+    cdef double* settings
+    cdef double* counts
+
+    cdef void sweep(self) noexcept nogil
+    cdef int round_at_random(self, double mean) noexcept nogil
+    cdef bint decide(self, int first, int last) noexcept nogil
+    cdef bint try_beads(self, int first, int last) noexcept nogil

@@ -1,0 +1,100 @@
+"""Rigid shifts of whole cycles, which leave the springs as they are."""
+
+from libc.math cimport sqrt
+from libc.string cimport memcpy
+
+from hpcpimc.kernels.memory cimport allocate
+from hpcpimc.kernels.move cimport Move
+from hpcpimc.kernels.point cimport Point, plus, times
+
+cdef enum:
+    STEP, ATTEMPTS
+cdef enum:
+    TRIED, ACCEPTED
+
+
+cdef class Shift(Move):
+    """A Gaussian shift of size `step`, `attempts` times a sweep. Subclasses say what moves."""
+
+    SETTINGS = ("step", "attempts")
+    COUNTS = ("tried", "accepted")
+
+    cdef list memory
+    cdef Point* saved
+    cdef size_t saved_size
+
+    def __init__(self, action, random, settings, counts):
+        super().__init__(action, random, settings, counts)
+        self.memory = []
+        self.saved_size = self.paths.layers * self.paths.particles * sizeof(Point)
+        self.saved = <Point*>allocate(self.memory, 1, self.saved_size)
+
+    cdef Point draw_step(self, double share) noexcept nogil:
+        cdef Point step
+        self.random.draw_gaussians(&step, 1, self.paths.dimensions)
+        return times(share * self.settings[STEP], step)
+
+    cdef void save(self) noexcept nogil:
+        memcpy(self.saved, self.paths.position, self.saved_size)
+
+    cdef bint try_configuration(self) noexcept nogil:
+        """Test the paths as they now lie against the saved ones, by their whole actions."""
+        cdef double before = self.action.total
+        self.action.load()
+        if self.random.accepts(self.action.total - before):
+            return True
+        memcpy(self.paths.position, self.saved, self.saved_size)
+        self.action.load()
+        return False
+
+    cdef void count(self, bint accepted) noexcept nogil:
+        self.counts[TRIED] += 1
+        self.counts[ACCEPTED] += accepted
+
+
+cdef class CycleShift(Shift):
+    """Shifts the cycle of a random particle."""
+
+    cdef void sweep(self) noexcept nogil:
+        cdef int bead, layers = self.paths.layers
+        for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
+            bead = self.random.below(self.paths.particles)
+            self.paths.trace(self.segment, bead, layers)
+            if self.segment.bead[layers] == bead:
+                self.count(self.shift_ring())
+            elif self.random.uniform() * self.paths.particles < 2:
+                # Several beads of a layer move, which costs as much as moving every particle.
+                self.count(self.shift_cycle(bead))
+
+    cdef bint shift_ring(self) noexcept nogil:
+        cdef int n
+        cdef Point step = self.draw_step(1)
+        for n in range(self.segment.links + 1):
+            self.segment.position[n] = plus(self.segment.position[n], step)
+        return self.try_beads(1, self.segment.links)
+
+    cdef bint shift_cycle(self, int first_bead) noexcept nogil:
+        cdef int beads = 1, bead = self.paths.successor[first_bead]
+        while bead != first_bead:
+            bead = self.paths.successor[bead]
+            beads += 1
+        cdef Point step = self.draw_step(sqrt(self.paths.layers / <double>beads))
+        self.save()
+        for _ in range(beads):
+            self.paths.position[bead] = plus(self.paths.position[bead], step)
+            bead = self.paths.successor[bead]
+        return self.try_configuration()
+
+
+cdef class SystemShift(Shift):
+    """Shifts all paths together: the centre of mass of a cluster in a trap is otherwise slow."""
+
+    cdef void sweep(self) noexcept nogil:
+        cdef int bead
+        cdef Point step
+        for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
+            step = self.draw_step(1)
+            self.save()
+            for bead in range(self.paths.layers * self.paths.particles):
+                self.paths.position[bead] = plus(self.paths.position[bead], step)
+            self.count(self.try_configuration())

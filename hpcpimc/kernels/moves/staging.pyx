@@ -1,0 +1,46 @@
+"""Staging: redraw stretches of a path between fixed ends."""
+
+from libc.math cimport lround
+
+from hpcpimc.kernels.move cimport Move
+
+cdef enum:
+    LINKS
+cdef enum:
+    TRIED, ACCEPTED
+
+
+cdef class Staging(Move):
+    """Cuts one turn of each path into pieces of about `links` links, and redraws them all.
+
+    The pieces lie on different layers, so their actions are independent: they are weighed
+    together, which fills the vector lanes, and accepted one by one. The bridge samples the
+    springs exactly, so only the potential action enters the test.
+    """
+
+    SETTINGS = ("links",)
+    COUNTS = ("tried", "accepted")
+
+    cdef void sweep(self) noexcept nogil:
+        cdef int label, layers = self.paths.layers
+        if layers < 2:
+            return
+        cdef int pieces = max(1, min(layers // 2, lround(layers / self.settings[LINKS])))
+        cdef int first_bead = self.random.below(layers) * self.paths.particles
+        for label in range(self.paths.particles):
+            self.regrow(first_bead + label, pieces)
+
+    cdef void regrow(self, int bead, int pieces) noexcept nogil:
+        cdef long piece, layers = self.paths.layers
+        cdef int start, end
+        self.paths.trace(self.segment, bead, layers)
+        for piece in range(pieces):
+            start, end = piece * layers // pieces, (piece + 1) * layers // pieces
+            self.paths.draw_bridge(self.segment, start, end, self.random)
+        self.action.weigh(self.segment, 1, layers - 1)
+        for piece in range(pieces):
+            start, end = piece * layers // pieces, (piece + 1) * layers // pieces
+            self.counts[ACCEPTED] += self.decide(start + 1, end - 1)
+            self.segment.accepted[end] = False
+        self.counts[TRIED] += pieces
+        self.action.commit(self.segment, 1, layers - 1)

@@ -1,0 +1,158 @@
+"""The loop over sweeps, and the change of temperature that tempering needs."""
+
+from cpython.ref cimport PyObject
+from libc.math cimport isfinite, log, sqrt
+from libc.string cimport memcpy, memset
+
+from hpcpimc.kernels.action cimport Action
+from hpcpimc.kernels.backbone cimport Backbone
+from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.memory cimport allocate
+from hpcpimc.kernels.move cimport Move
+from hpcpimc.kernels.paths cimport Paths
+from hpcpimc.kernels.point cimport Point
+from hpcpimc.kernels.random cimport Random
+
+
+cdef class Sampler:
+    """Sweeps and measures one configuration.
+
+    The action's caches are rebuilt after every sweep. What follows then depends only on the
+    paths and the random stream, so a run may be cut into calls, or checkpointed, at any sweep.
+    """
+
+    cdef list memory
+    cdef Action action
+    cdef Paths paths
+    cdef Backbone backbone
+    cdef Random random
+    cdef Snapshot snapshot
+    cdef PyObject** moves
+    cdef PyObject** estimators
+    cdef int move_count, estimator_count, scalar_count, value_count
+    cdef double* scalars
+    cdef Point* stretched
+    cdef Point* unstretched
+    cdef size_t paths_size
+    cdef double stretched_beta
+    cdef bint loaded
+
+    def __init__(self, Snapshot snapshot, Random random, moves, scalars, curves):
+        self.snapshot = snapshot
+        self.action = snapshot.action
+        self.paths = snapshot.paths
+        self.backbone = snapshot.backbone
+        self.random = random
+        self.memory = []
+        self.moves = self.hold([<Move?>move for move in moves])
+        self.move_count = len(moves)
+        self.estimators = self.hold([<Estimator?>each for each in (*scalars, *curves)])
+        self.estimator_count = len(scalars) + len(curves)
+        self.scalar_count = sum([each.size for each in scalars])
+        self.value_count = self.scalar_count + sum([each.size for each in curves])
+        self.scalars = <double*>allocate(self.memory, self.scalar_count, sizeof(double))
+        self.paths_size = self.paths.layers * self.paths.particles * sizeof(Point)
+        self.stretched = <Point*>allocate(self.memory, 1, self.paths_size)
+        self.unstretched = <Point*>allocate(self.memory, 1, self.paths_size)
+
+    cdef PyObject** hold(self, list objects) except NULL:
+        """The objects as a C array, which can be walked without the GIL."""
+        cdef PyObject** array = <PyObject**>allocate(self.memory, len(objects), sizeof(void*))
+        self.memory.append(objects)
+        for n, each in enumerate(objects):
+            array[n] = <PyObject*>each
+        return array
+
+    def place(self, positions, links, double beta):
+        """Replace the configuration."""
+        self.paths.set_positions(positions)
+        self.paths.set_links(links)
+        self.paths.set_beta(beta)
+        self.loaded = False
+
+    def equilibrate(self, long sweeps):
+        with nogil:
+            for _ in range(sweeps):
+                self.sweep()
+        self.check_action()
+
+    def sample(self, long sweeps, int anchors, double[::1] sums, double[:, ::1] products):
+        """Sweep, and add each measurement to `sums` and its scalars' products to `products`."""
+        self.check_anchors(anchors)
+        if sums.shape[0] != self.value_count or not (
+            products.shape[0] == products.shape[1] == self.scalar_count
+        ):
+            raise ValueError("the sums do not match the estimators")
+        with nogil:
+            for _ in range(sweeps):
+                self.sweep()
+                self.measure(anchors, &sums[0], &products[0, 0])
+        self.check_action()
+
+    def weigh_stretch(self, double beta, int anchors):
+        """The cost, -ln(weight ratio x Jacobian), of stretching the paths to `beta`.
+
+        The paths stay as they are until `accept_stretch`.
+        """
+        self.check_anchors(anchors)
+        cdef double old_beta = self.paths.beta
+        self.load_if_stale()
+        cdef double before = self.action.total
+        memcpy(self.unstretched, self.paths.position, self.paths_size)
+        self.backbone.split(anchors, self.random.below(self.paths.layers))
+        self.backbone.stretch(sqrt(beta / old_beta))
+        self.paths.set_beta(beta)
+        with nogil:
+            self.action.load()
+        memcpy(self.stretched, self.paths.position, self.paths_size)
+        self.stretched_beta = beta
+        memcpy(self.paths.position, self.unstretched, self.paths_size)
+        self.paths.set_beta(old_beta)
+        self.loaded = False
+        return (
+            self.action.total - before
+            + self.backbone.springs * (old_beta / beta - 1)
+            + 0.5 * self.paths.dimensions * self.backbone.points * log(beta / old_beta)
+        )
+
+    def accept_stretch(self):
+        """Take the paths and the temperature of the last `weigh_stretch`."""
+        memcpy(self.paths.position, self.stretched, self.paths_size)
+        self.paths.set_beta(self.stretched_beta)
+        self.loaded = False
+
+    cdef check_anchors(self, int anchors):
+        if not 1 <= anchors <= self.paths.layers:
+            raise ValueError(f"{anchors} anchors do not fit {self.paths.layers} layers")
+
+    cdef check_action(self):
+        if self.loaded and not isfinite(self.action.total):
+            raise FloatingPointError(
+                "the action is not finite: particles lie far outside the confinement or trap"
+            )
+
+    cdef void load_if_stale(self) noexcept nogil:
+        if not self.loaded:
+            self.action.load()
+            self.loaded = True
+
+    cdef void sweep(self) noexcept nogil:
+        cdef int n
+        self.load_if_stale()
+        for n in range(self.move_count):
+            (<Move>self.moves[n]).sweep()
+        self.action.load()
+
+    cdef void measure(self, int anchors, double* sums, double* products) noexcept nogil:
+        cdef int n, other, start = 0, count = self.scalar_count
+        self.snapshot.take(anchors, self.random.below(self.paths.layers))
+        memset(self.scalars, 0, count * sizeof(double))
+        for n in range(self.estimator_count):
+            (<Estimator>self.estimators[n]).measure(
+                self.snapshot, (self.scalars if start < count else sums) + start
+            )
+            start += (<Estimator>self.estimators[n]).size
+        for n in range(count):
+            sums[n] += self.scalars[n]
+            for other in range(count):
+                products[n * count + other] += self.scalars[n] * self.scalars[other]

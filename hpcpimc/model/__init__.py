@@ -1,0 +1,1 @@
+"""The Hamiltonian and its discretisation, as plain NumPy."""

@@ -1,0 +1,50 @@
+"""The coefficients of each discretisation of imaginary time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+CHIN_T0 = 0.2
+CHIN_A1 = 0.44
+
+
+@dataclass(frozen=True)
+class Slice:
+    """One time step tau, as one entry for each of its beads.
+
+    A bead adds tau `potential` V + tau^3 `force` lambda |grad V|^2 to the action, and the link
+    that follows it lasts tau `link`.
+    """
+
+    link: tuple[float, ...]
+    potential: tuple[float, ...]
+    force: tuple[float, ...]
+
+
+def primitive() -> Slice:
+    return Slice((1,), (1,), (0,))
+
+
+def takahashi_imada() -> Slice:
+    return Slice((1,), (1,), (1 / 12,))
+
+
+def chin(t0: float, a1: float) -> Slice:
+    """Chin's family, as in Sakkos, Casulleras and Boronat, J. Chem. Phys. 130, 204109."""
+    inner = 1 - 2 * t0
+    v1 = 1 / (6 * inner**2)
+    u0 = (1 - 1 / inner + 1 / (6 * inner**3)) / 12
+    return Slice(
+        link=(inner / 2, inner / 2, 2 * t0),
+        potential=(v1, 1 - 2 * v1, v1),
+        force=(2 * u0 * a1, 2 * u0 * (1 - 2 * a1), 2 * u0 * a1),
+    )
+
+
+ACTIONS: dict[str, Callable[..., Slice]] = {
+    "primitive": primitive,
+    "takahashi-imada": takahashi_imada,
+    "chin": chin,
+}
+
+# The default time step, times the frequency of the system. docs/methods.md gives the biases.
+DEFAULT_STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55}

@@ -1,0 +1,6 @@
+"""Constants of the physical units: kelvin, angstrom and u."""
+
+DIFFUSION_TIMES_MASS = 24.254367  # hbar^2 / (2 u k_B), in K A^2
+HARTREE = 315775.02480407  # K
+ELECTRONVOLT = 11604.518121550082  # K
+BOHR = 0.529177210903  # A

@@ -1,0 +1,1 @@
+"""Walkers, their tuning and tempering, and the loop that runs them over ranks."""

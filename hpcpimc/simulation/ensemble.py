@@ -1,0 +1,84 @@
+"""The walkers of one rank, advanced through equilibration and production."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.layout import Layout
+from hpcpimc.simulation.tempering import Ladder
+from hpcpimc.simulation.walker import Walker
+from hpcpimc.simulation.world import World
+
+ROUND = 10  # sweeps between swaps, and between adjustments of the moves
+
+
+class Ensemble:
+    """Everything here happens at fixed values of `sweep`, which counts equilibration too.
+
+    So the result does not depend on how `advance` is called, or on the layout over ranks.
+    """
+
+    def __init__(self, engine: Engine, layout: Layout, world: World) -> None:
+        self.job = engine.job
+        self.sweep = 0
+        self.walkers = [Walker(engine, index) for index in layout.walkers_of(world.rank)]
+        self.ladders = [
+            Ladder(list(walkers), world.subgroup(layout.ranks_of_ladder(replica)))
+            for replica, walkers in groupby(self.walkers, lambda walker: walker.replica)
+            if self.job.tempers
+        ]
+
+    def begin(self, start: Array | None) -> None:
+        for walker in self.walkers:
+            walker.begin(start)
+
+    def restore(self, sweep: int, states: Mapping[str, Array]) -> None:
+        self.sweep = sweep
+        for row, walker in enumerate(self.walkers):
+            walker.restore({name: rows[row] for name, rows in states.items()})
+
+    def advance(self, until: int, between_rounds: Callable[[], None] = lambda: None) -> None:
+        equilibration = self.job.run.equilibration
+        while self.sweep < until:
+            first, last = self.sweep, until
+            if first < equilibration or self.ladders:
+                last = min(last, (first // ROUND + 1) * ROUND)
+            if first < equilibration:
+                last = min(last, equilibration)
+                self._equilibrate(first, last)
+            else:
+                for walker in self.walkers:
+                    walker.sample(first - equilibration, last - equilibration)
+            if last % ROUND == 0:
+                for ladder in self.ladders:
+                    ladder.swap(last // ROUND % 2)
+            if last == equilibration:
+                for walker in self.walkers:
+                    walker.rung.clear_counts()
+                    walker.heading = walker.round_trips = 0
+            self.sweep = last
+            between_rounds()
+
+    def states(self) -> dict[str, Array]:
+        return _stack(walker.state() for walker in self.walkers)
+
+    def take_blocks(self) -> dict[str, Array]:
+        return _stack(walker.take_blocks() for walker in self.walkers)
+
+    def close(self) -> None:
+        for ladder in self.ladders:
+            ladder.world.close()
+
+    def _equilibrate(self, first: int, last: int) -> None:
+        for walker in self.walkers:
+            walker.sampler.equilibrate(last - first)
+            if last % ROUND == 0:
+                walker.tuner.adapt(ROUND, last)
+
+
+def _stack(rows: Iterable[dict[str, Array]]) -> dict[str, Array]:
+    listed = list(rows)
+    return {name: np.stack([row[name] for row in listed]) for name in listed[0]}

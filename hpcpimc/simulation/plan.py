@@ -1,0 +1,62 @@
+"""What passes between rank 0, the other ranks and the user."""
+
+import sys
+from dataclasses import dataclass
+
+from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Job
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What every rank needs to begin. `sweep` is how far the stored run has come."""
+
+    job: Job
+    start: Array | None
+    sweep: int
+
+    @property
+    def finished(self) -> bool:
+        return self.sweep >= self.job.total_sweeps
+
+
+@dataclass(frozen=True)
+class Progress:
+    phase: str
+    sweep: int
+    total: int
+    seconds_left: float | None
+
+    @property
+    def time_left(self) -> str:
+        return "?" if self.seconds_left is None else clock(self.seconds_left)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.phase}: sweep {self.sweep:,} of {self.total:,} "
+            f"({self.sweep / self.total:.0%}), {self.time_left} left"
+        )
+
+
+class Display:
+    """Where a launch's messages go. This base class shows only warnings and errors."""
+
+    def note(self, text: str) -> None:
+        """A line about the run."""
+
+    def progress(self, progress: Progress, logged: bool) -> None:
+        """Called a few times a second. The few that are `logged` suit a batch log."""
+
+    def end_progress(self) -> None:
+        """No more progress will follow."""
+
+    def warn(self, text: str) -> None:
+        print(f"warning: {text}", file=sys.stderr, flush=True)
+
+    def error(self, text: str) -> None:
+        print(f"hpcpimc: error: {text}", file=sys.stderr, flush=True)
+
+
+def clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

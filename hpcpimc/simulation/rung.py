@@ -1,0 +1,44 @@
+"""What belongs to a temperature, and passes from walker to walker in a swap."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.kernels.move import Move
+
+SWAP_COUNTS = ("tried", "accepted")  # with the next temperature up
+
+
+class Rung:
+    """The moves' tuned settings and counts, and the measurements of the block under way.
+
+    All are views of `data`, which crosses the wire as one message. Sums therefore grow in the
+    order of the sweeps, whichever ranks make them, and are the same to the bit on any layout.
+    """
+
+    def __init__(self, moves: Mapping[str, type[Move]], values: int, scalars: int) -> None:
+        numbers = sum(len(move.SETTINGS) + len(move.COUNTS) for move in moves.values())
+        self.data = np.zeros(values + scalars**2 + len(SWAP_COUNTS) + numbers)
+        self._used = 0
+        self.sums = self._take(values)
+        self.products = self._take(scalars**2).reshape(scalars, scalars)
+        self.fields: dict[str, Array] = {"sums": self.sums, "products": self.products}
+        self.swaps = self._take_named("swaps", SWAP_COUNTS)
+        self.settings, self.counts = {}, {}
+        for name, move in moves.items():
+            self.settings[name] = self._take_named(f"moves/{name}", move.SETTINGS)
+            self.counts[name] = self._take_named(f"moves/{name}", move.COUNTS)
+
+    def clear_counts(self) -> None:
+        for counts in (self.swaps, *self.counts.values()):
+            counts[:] = 0
+
+    def _take(self, size: int) -> Array:
+        self._used += size
+        return self.data[self._used - size : self._used]
+
+    def _take_named(self, group: str, names: tuple[str, ...]) -> Array:
+        view = self._take(len(names))
+        self.fields |= {f"{group}/{name}": view[at, ...] for at, name in enumerate(names)}
+        return view

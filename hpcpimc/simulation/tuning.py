@@ -1,0 +1,105 @@
+"""Which moves a job makes, their first settings, and how equilibration tunes them.
+
+Tuning reads counts and never a clock, so that runs are reproducible.
+"""
+
+import math
+from dataclasses import dataclass
+
+from hpcpimc.job.spec import Job
+from hpcpimc.kernels.move import Move
+from hpcpimc.kernels.moves.shift import CycleShift, SystemShift
+from hpcpimc.kernels.moves.staging import Staging
+from hpcpimc.kernels.moves.worm import Worm
+from hpcpimc.simulation.rung import Rung
+
+STAGING_ACCEPTANCE = 0.45
+SHIFT_ACCEPTANCE = 0.35
+WORM_REACH = 1.0  # in staging lengths
+WORM_STEPS = 1.0  # for each piece that staging redraws
+LEAPS = 0.05  # for each particle and sweep
+
+
+def moves_of(job: Job) -> dict[str, type[Move]]:
+    chosen, system = job.sampling.moves, job.system
+    several = "shift" in chosen and system.count > 1
+    moves: dict[str, tuple[type[Move], bool]] = {
+        "staging": (Staging, "staging" in chosen),
+        "shift": (CycleShift, "shift" in chosen),
+        "leap": (CycleShift, several and system.pair_potential is not None),
+        "system_shift": (SystemShift, several and not system.free),
+        "worm": (Worm, "worm" in chosen),
+    }
+    return {name: move for name, (move, wanted) in moves.items() if wanted}
+
+
+@dataclass
+class Tuner:
+    """Sets the moves of whichever temperature `rung` holds."""
+
+    job: Job
+    rung: Rung
+
+    def begin(self, temperature: float) -> None:
+        scales, layers = self.job.scales, self.job.path.layers
+        quantumness = scales.frequency / temperature
+        step = scales.thermal_length(temperature) / max(quantumness, 1e-3)
+        links = max(2, min(layers, 4 * layers / max(quantumness, 1)))
+        self._set("staging/links", links)
+        self._set("shift/step", min(step, self.job.histograms.radius))
+        self._set("system_shift/step", step)
+        self._set("system_shift/attempts", 0.2)
+        self._set("leap/step", self.job.histograms.radius / 3)
+        self._set("worm/weight", 0.3)
+        self._set("worm/attempts", 1)
+        self._follow_staging(links)
+
+    def adapt(self, sweeps: int, done: int) -> None:
+        """Adjust to the counts of the last `sweeps`, more gently the more have been `done`."""
+        gain = math.sqrt(sweeps / done)
+        layers = self.job.path.layers
+        links = self._steer("staging", "links", STAGING_ACCEPTANCE, gain, 2, max(2, layers))
+        for name in ("shift", "system_shift"):
+            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, self.job.histograms.radius)
+        self._follow_staging(links or layers)
+        if "worm" in self.rung.settings:
+            self._adapt_worm(sweeps, gain)
+        self.rung.clear_counts()
+
+    def _follow_staging(self, links: float) -> None:
+        """A path of many pieces is caged by its neighbours, and gains little from shifts."""
+        shifts = self.job.system.count * min(1, links / self.job.path.layers)
+        self._set("shift/attempts", shifts)
+        self._set("leap/attempts", LEAPS * self.job.system.count)
+        self._set("worm/links", min(WORM_REACH * links, self.job.path.layers))
+
+    def _adapt_worm(self, sweeps: int, gain: float) -> None:
+        """Weigh the worm so that half of the cuts pass, and hold its steps to a budget."""
+        attempts = self._get("worm/closed_steps")
+        if attempts:
+            excess = self._get("worm/cuts") / attempts - 0.5
+            self._set("worm/weight", self._get("worm/weight") * math.exp(-2 * gain * excess))
+        pieces = self.job.system.count * self.job.path.layers / self._get("worm/links")
+        spent = (attempts + self._get("worm/open_steps")) / (sweeps * WORM_STEPS * pieces)
+        self._set("worm/attempts", self._get("worm/attempts") * math.exp(gain * max(1 - spent, -2)))
+
+    def _steer(
+        self, move: str, setting: str, target: float, gain: float, least: float, most: float
+    ) -> float | None:
+        """Enlarge the move if it is accepted more often than `target`, and else shrink it."""
+        if move not in self.rung.settings:
+            return None
+        value, tried = self._get(f"{move}/{setting}"), self._get(f"{move}/tried")
+        if tried:
+            excess = self._get(f"{move}/accepted") / tried - target
+            value = max(least, min(most, value * math.exp(2 * gain * excess)))
+        self._set(f"{move}/{setting}", value)
+        return value
+
+    def _get(self, name: str) -> float:
+        return float(self.rung.fields[f"moves/{name}"])
+
+    def _set(self, name: str, value: float) -> None:
+        """Settings of moves that the job does not make are ignored."""
+        if f"moves/{name}" in self.rung.fields:
+            self.rung.fields[f"moves/{name}"][...] = value

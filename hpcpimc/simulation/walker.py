@@ -1,0 +1,102 @@
+"""One configuration with its own random stream, at whichever temperature it now holds."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.kernels.estimator import Snapshot
+from hpcpimc.kernels.random import Random
+from hpcpimc.kernels.sampler import Sampler
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.rung import Rung
+from hpcpimc.simulation.start import start_positions
+from hpcpimc.simulation.tuning import Tuner, moves_of
+from hpcpimc.storage.blocks import block_end
+
+
+class Walker:
+    """`level` is the index of its temperature. `heading` is 1 if it was last at the coldest,
+    -1 if it has since reached the hottest, and 0 before either."""
+
+    def __init__(self, engine: Engine, index: int) -> None:
+        self.job = job = engine.job
+        self.engine = engine
+        self.index = index
+        self.replica, self.level = divmod(index, len(job.temperatures))
+        self.heading = self.round_trips = 0
+        seeds = np.random.SeedSequence(job.run.seed, spawn_key=(0, self.replica, self.level))
+        self._bits = np.random.SFC64(seeds)
+        self.random = np.random.Generator(self._bits)
+        moves = moves_of(job)
+        self.rung = rung = Rung(moves, sum(engine.columns.values()), len(engine.scalar_names))
+        self.tuner = Tuner(job, rung)
+        action, random = engine.new_action(), Random(self._bits)
+        self.paths = action.paths
+        self.sampler = Sampler(
+            Snapshot(action, job.path.slice.potential, job.system.free),
+            random,
+            [move(action, random, rung.settings[k], rung.counts[k]) for k, move in moves.items()],
+            engine.scalars,
+            engine.curves,
+        )
+        self._finished_sums = bytearray()
+        self._finished_levels: list[int] = []
+
+    @property
+    def temperature(self) -> float:
+        return self.job.temperatures[self.level]
+
+    def begin(self, start: Array | None) -> None:
+        """Put every bead of a particle on one point; the first sweeps unfold the paths."""
+        points = (
+            start_positions(self.job, self.temperature, self.random) if start is None else start
+        )
+        self.sampler.place(points, self.paths.links(), 1 / self.temperature)
+        self.tuner.begin(self.temperature)
+
+    def sample(self, first: int, last: int) -> None:
+        """Make the measured sweeps from index `first` up to `last`, and close full blocks."""
+        rung, anchors = self.rung, self.engine.anchors[self.level]
+        while first < last:
+            end = block_end(first, self.job.run.block)
+            self.sampler.sample(min(end, last) - first, anchors, rung.sums, rung.products)
+            if end <= last:
+                self._finished_sums += rung.sums.tobytes()
+                self._finished_levels.append(self.level)
+                rung.sums[:] = 0
+            first = end
+
+    @property
+    def unsaved_bytes(self) -> int:
+        return len(self._finished_sums)
+
+    def take_blocks(self) -> dict[str, Array]:
+        """The blocks that it has closed since the last call, and their temperatures."""
+        sums = np.frombuffer(self._finished_sums).reshape(-1, len(self.rung.sums))
+        levels = np.array(self._finished_levels, np.int32)
+        self._finished_sums, self._finished_levels = bytearray(), []
+        return {"sums": sums, "level": levels}
+
+    def state(self) -> dict[str, Array]:
+        """All that its future depends on."""
+        return {
+            "positions": self.paths.positions(),
+            "links": self.paths.links(),
+            "random": np.array(self._bits.state["state"]["state"]),
+            "level": np.array(self.level),
+            "heading": np.array(self.heading),
+            "round_trips": np.array(self.round_trips),
+            **{name: field.copy() for name, field in self.rung.fields.items()},
+        }
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        self.level = int(state["level"])
+        self.heading = int(state["heading"])
+        self.round_trips = int(state["round_trips"])
+        self.sampler.place(state["positions"], state["links"], 1 / self.temperature)
+        bits = self._bits.state
+        bits["state"]["state"] = state["random"]
+        self._bits.state = bits
+        for name, field in self.rung.fields.items():
+            field[...] = state[name]

@@ -1,0 +1,105 @@
+"""The files of one run, and who may write them."""
+
+import fcntl
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hpcpimc.errors import InputError, StorageError
+from hpcpimc.storage.checkpoint import Checkpoints
+from hpcpimc.storage.files import open_hdf5, publish_bytes
+from hpcpimc.storage.header import Header
+from hpcpimc.storage.record import Record
+
+
+class RunDirectory:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.checkpoints = Checkpoints(path / "checkpoint")
+        self._lock = self.checkpoints.folder / "lock"
+        self._results = path / "results.h5"
+        self._summary = path / "summary.json"
+        self._log = path / "run.log"
+
+    def stored_header(self) -> Header | None:
+        """That of the run here, or None if a new one may start. Refuses to cover other files."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file. Name a directory with --output.")
+        if self.checkpoints.exists():
+            return self.checkpoints.read_header()
+        with suppress(FileNotFoundError, StorageError):
+            return self._published_header()
+        taken = [self._results, self._summary, *self.checkpoints.folder.glob("blocks-*")]
+        if not self._lock.exists():
+            taken += [self._log, self.checkpoints.folder]
+        if found := next((each for each in taken if each.exists()), None):
+            raise InputError(
+                f"{found} is not part of a run that can be continued, and would be overwritten. "
+                "Move it, or choose another directory with --output."
+            )
+        return None
+
+    def header(self) -> Header:
+        """That of the run here, for a reader."""
+        self._require_run()
+        if self.checkpoints.exists():
+            return self.checkpoints.read_header()
+        return self._published_header()
+
+    def read(self) -> Record:
+        """The newest data: the checkpoint, or results.h5 where that alone was kept."""
+        self._require_run()
+        if not self.checkpoints.exists():
+            return Record.read(self._results)
+        header, walkers = self.checkpoints.read_state()
+        return Record.assemble(header, walkers, self.checkpoints.read_blocks(header))
+
+    def is_published(self, header: Header) -> bool:
+        """Whether results.h5 and summary.json are current."""
+        if not self.checkpoints.exists():
+            return True
+        with suppress(FileNotFoundError, StorageError):
+            return self._summary.exists() and self._published_header() == header
+        return False
+
+    def publish(self, record: Record, summary: str) -> None:
+        publish_bytes(self._summary, f"{summary}\n".encode())
+        record.write(self._results)  # last, since `is_published` goes by it
+
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        """The sole right to write. The system lifts it when the process ends, in any way."""
+        try:
+            self.checkpoints.folder.mkdir(parents=True, exist_ok=True)
+            lock = self._lock.open("a")
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {self.path}: {error.strerror}. Choose another with --output."
+            ) from None
+        with lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"another launch is running in {self.path}. "
+                    "Wait for it, or choose another directory with --output."
+                ) from None
+            except OSError:
+                self.log("This file system has no locks, so a second launch cannot be detected.")
+            yield
+
+    def log(self, text: str) -> None:
+        # A log that cannot be written is no reason to lose the sweeps since the last checkpoint.
+        with suppress(OSError), self._log.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {text}\n")
+
+    def _published_header(self) -> Header:
+        with open_hdf5(self._results) as file:
+            return Header.read(file)
+
+    def _require_run(self) -> None:
+        if not (self.checkpoints.exists() or self._results.is_file()):
+            raise InputError(
+                f"there is no run in {self.path}. Name the directory that holds its run.log."
+            )
