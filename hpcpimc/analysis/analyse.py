@@ -1,18 +1,15 @@
 """From a stored record to its results."""
 
 import math
-from operator import itemgetter
 from pathlib import Path
 
-from hpcpimc.analysis.curves import estimate_curve
-from hpcpimc.analysis.observables import estimate_observables
+from hpcpimc.analysis.curves import MOMENTS, estimate_curve
+from hpcpimc.analysis.observables import blocking_level, estimate_observables
 from hpcpimc.analysis.results import Results, TemperatureResults
 from hpcpimc.analysis.samples import Samples
 from hpcpimc.analysis.warnings import find_warnings
 from hpcpimc.storage.header import FORMAT
 from hpcpimc.storage.record import Record
-
-SHAPING_SCALARS = ("mean_square_radius", "exchange_fraction", "potential_energy")
 
 
 def analyse(record: Record, directory: Path | None = None) -> Results:
@@ -43,15 +40,18 @@ def _at_temperature(record: Record, index: int, samples: Samples | None) -> Temp
     temperature = job.temperatures[index]
     if samples is None:
         return TemperatureResults(temperature, job.path.slices, math.nan, {}, {}, {})
-    level = max(samples.level(itemgetter(name)) for name in SHAPING_SCALARS)
+    level = blocking_level(samples)
+    observables = estimate_observables(job, temperature, samples, level)
     tried, accepted = (record.arrays[f"swaps/{n}"][:, index].sum() for n in ("tried", "accepted"))
     return TemperatureResults(
         temperature=temperature,
         slices=job.path.slices,
         swap_acceptance=_share(accepted, tried),
-        observables=estimate_observables(job, temperature, samples),
+        observables=observables,
         curves={
-            name: estimate_curve(job, name, blocks[:, index], samples, level)
+            name: estimate_curve(
+                job, name, blocks[:, index], samples, level, observables[MOMENTS[name]].reliable
+            )
             for name, blocks in sorted(record.group("curves").items())
         },
         moves=_moves(record, index),
@@ -60,7 +60,7 @@ def _at_temperature(record: Record, index: int, samples: Samples | None) -> Temp
 
 def _moves(record: Record, index: int) -> dict[str, dict[str, float]]:
     """Each move's tuned size and its success, averaged over replicas."""
-    moves = {}
+    moves: dict[str, dict[str, float]] = {}
     for move in sorted({name.split("/")[0] for name in record.group("moves")}):
         mean = {k: float(v[:, index].mean()) for k, v in record.group(f"moves/{move}").items()}
         moves[move] = {key: mean[key] for key in ("links", "step", "weight") if key in mean}

@@ -41,59 +41,72 @@ def optimal_level(series: Array) -> int | None:
     return None
 
 
+def highest_level(series: Array) -> int:
+    """The last level that leaves enough blocks."""
+    fewest = max(FEWEST_PER_REPLICA, -(-FEWEST_BLOCKS // len(series)))
+    return max(0, (int(series.shape[1]) // fewest).bit_length() - 1)
+
+
 def choose_level(series: Array) -> int:
     """The optimal level, raised while neighbours are still correlated, if enough blocks remain.
 
     A slow mode beneath much fast noise passes the optimal level's test, but not this one.
     """
-    fewest = max(FEWEST_PER_REPLICA, -(-FEWEST_BLOCKS // len(series)))
-    highest = max(0, (series.shape[1] // fewest).bit_length() - 1)
-    optimal = optimal_level(series)
+    highest, optimal = highest_level(series), optimal_level(series)
     level = highest if optimal is None else min(optimal, highest)
-    while level < highest and neighbour_correlation(coarsen(series, level)) > 2:
+    while level < highest and is_correlated(series, level, least=0, deviations=2):
         level += 1
     return level
 
 
-def neighbour_correlation(series: Array) -> float:
-    """The correlation of successive blocks, in units of its noise for independent ones."""
-    centred = series - series.mean(axis=1, keepdims=True)
+def is_correlated(series: Array, level: int, least: float, deviations: float) -> bool:
+    """Whether successive blocks' correlation exceeds `least`, and its noise by that factor."""
+    blocks = coarsen(series, level)
+    centred = blocks - blocks.mean(axis=1, keepdims=True)
     correlation = np.sum(centred[:, 1:] * centred[:, :-1]) / (np.sum(centred**2) or 1)
-    return float((correlation + 1 / series.shape[1]) * np.sqrt(series.size))
+    correlation += 1 / blocks.shape[1]  # what centring took away
+    return bool(correlation > max(least, deviations / np.sqrt(blocks.size)))
 
 
 @dataclass(frozen=True)
 class Verdict:
     error: float
+    error_within: float  # from the fluctuations within replicas alone
     correlated: bool
     drifting: bool
     disagreeing: bool
 
 
-def errors(series: Array, level: int) -> tuple[Array, Array]:
-    """The error of the mean of all blocks, and the chance of the replicas' scatter (an F test).
+def errors(series: Array, level: int) -> tuple[Array, Array, Array]:
+    """The error of the mean, that within replicas, and the chance of their scatter (an F test).
 
     Where that chance is below 5%, the error is the scatter's. Further axes are kept.
     """
     blocks = coarsen(series, level)
     replicas, count = blocks.shape[:2]
-    error = naive_error(blocks)
+    error = within = naive_error(blocks)
     chance = np.ones_like(error)
     if replicas > 1:
         scatter = blocks.mean(axis=1).std(axis=0, ddof=1) / np.sqrt(replicas)
         with np.errstate(divide="ignore", invalid="ignore"):
-            chance = fdtrc(replicas - 1, replicas * (count - 1), (scatter / error) ** 2)
-        error = np.where(chance < 0.05, scatter, error)
-    return error * np.sqrt(count * 2**level / series.shape[1]), chance
+            chance = fdtrc(replicas - 1, replicas * (count - 1), (scatter / within) ** 2)
+        error = np.where(chance < 0.05, scatter, within)
+    used = np.sqrt(count * 2**level / series.shape[1])
+    return used * error, used * within, chance
 
 
 def judge(series: Array, level: int) -> Verdict:
-    """It needs two blocks in each replica. Drift is a step after the first block or half."""
+    """It needs two blocks in each replica. Drift is a step after the first block or half.
+
+    The highest level has too few blocks to show a correlation, so it is judged two below.
+    """
     blocks = coarsen(series, level)
-    error, agreement = errors(series, level)
+    error, within, agreement = errors(series, level)
     return Verdict(
         error=float(error),
-        correlated=neighbour_correlation(blocks) > 3.7,
+        error_within=float(within),
+        correlated=level == highest_level(series)
+        and is_correlated(series, max(0, level - 2), least=0.25, deviations=3.3),
         drifting=any(_differ(blocks, at) < FALSE_ALARM for at in {1, blocks.shape[1] // 2}),
         disagreeing=bool(agreement < FALSE_ALARM),
     )

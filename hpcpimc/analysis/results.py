@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +24,13 @@ class Estimate:
     def reliable(self) -> bool:
         return not self.problems
 
-    def flagged(self, problem: str) -> "Estimate":
-        return replace(self, problems=(*self.problems, problem))
-
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     x: Array
     mean: Array
     error: Array
+    reliable: bool
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ class Results:
         """One observable along the ladder."""
         estimates = [each.observables[name] for each in self.results]
         means, errors = np.array([(each.mean, each.error) for each in estimates]).T
-        return Curve(self.temperatures, means, errors)
+        return Curve(self.temperatures, means, errors, all(each.reliable for each in estimates))
 
     def to_dict(self) -> dict[str, Any]:
         summary: dict[str, Any] = _plain(self)

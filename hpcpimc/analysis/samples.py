@@ -1,6 +1,7 @@
 """The measurements at one temperature, and the estimate of any formula from them."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -45,22 +46,27 @@ class Samples:
         slope = gradient(formula, self.means)
         return float(np.sum(np.outer(slope, slope) * self._covariance))
 
-    def level(self, formula: Formula) -> int:
-        series = self._fluctuations(formula)
-        return 0 if series is None else blocking.choose_level(series)
+    def common_level(self, formulas: Iterable[Formula]) -> int:
+        """One blocking level for all: a slow mode that shows in one hides in the others."""
+        every = (self._fluctuations(formula) for formula in formulas)
+        return max((blocking.choose_level(each) for each in every if each is not None), default=0)
 
-    def estimate(self, formula: Formula, level: int | None = None) -> Estimate:
+    def noise(self, formula: Formula, level: int) -> float:
+        """The error from the fluctuations within replicas."""
+        series = self._fluctuations(formula)
+        return 0 if series is None else float(blocking.errors(series, level)[1])
+
+    def estimate(self, formula: Formula, level: int) -> Estimate:
         mean = float(formula(self.means))
         if self.full < 2:
             return Estimate(mean, math.nan, math.nan, (TOO_SHORT,))
         series = self._fluctuations(formula)
         if series is None:
             return Estimate(mean, 0, math.nan)
-        level = blocking.choose_level(series) if level is None else level
         verdict = blocking.judge(series, level)
-        error = verdict.error * self.error_scale
+        error, within = verdict.error * self.error_scale, verdict.error_within * self.error_scale
         variance = self.variance(formula)
-        tau = error**2 * self.sweeps / (2 * variance) if variance > 0 else math.nan
+        tau = within**2 * self.sweeps / (2 * variance) if variance > 0 else math.nan
         few = series.size < blocking.FEWEST_BLOCKS or self.full < blocking.FEWEST_PER_REPLICA
         problems = {
             TOO_SHORT: few,

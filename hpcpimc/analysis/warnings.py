@@ -107,7 +107,7 @@ def _histograms(record: Record, data: Sequence[Samples]) -> Iterator[str]:
     for name, blocks in record.group("curves").items():
         missing = max(1 - each.mean(blocks[:, at]).sum() for at, each in enumerate(data))
         if missing > 1e-3:
-            yield f"Up to {missing:.1%} of the {name} lies beyond its range. Raise histograms.radius."
+            yield f"Up to {missing:.1%} of the {name} is out of range. Raise histograms.radius."
 
 
 def _at(temperatures: Sequence[float]) -> str:

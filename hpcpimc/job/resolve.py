@@ -25,7 +25,7 @@ def resolve(given: schema.JobFile) -> spec.Job:
     measure = tuple(sorted(set(given.measure or ())))
     if "pair_distribution" in measure and system.count == 1:
         raise Problem(("measure",), "one particle has no pair_distribution. Remove it.")
-    radius = given.histograms.radius or _histogram_radius(system, scales, temperatures)
+    radius = given.histograms.radius or _rounded(system.extent(scales, temperatures[-1]), 3)
     return spec.Job(
         units=given.units,
         system=system,
@@ -153,8 +153,8 @@ def _action_parameters(given: schema.PathKeys, action: str) -> dict[str, float]:
         return {}
     t0 = actions.CHIN_T0 if given.t0 is None else given.t0
     a1 = actions.CHIN_A1 if given.a1 is None else given.a1
-    if not 0.01 <= t0 <= 0.21:  # at 0 a link vanishes, and at 0.2113 the middle bead's weight
-        raise Problem(("path", "t0"), f"must lie from 0.01 to 0.21, not at {t0:g}.")
+    if not 0.01 <= t0 <= 0.2:  # at 0 a link vanishes, and at 0.211 the middle bead's weight
+        raise Problem(("path", "t0"), f"must lie from 0.01 to 0.2, not at {t0:g}.")
     if not 0 <= a1 <= 0.5:
         raise Problem(("path", "a1"), f"must lie from 0 to 0.5, not at {a1:g}.")
     return {"t0": t0, "a1": a1}
@@ -174,20 +174,6 @@ def _moves(
     if "worm" in given and not system.exchanges:
         raise Problem(key, "the worm needs two or more bosons. Remove it.")
     return tuple(sorted(set(given)))
-
-
-def _histogram_radius(
-    system: spec.System, scales: Scales, temperatures: tuple[float, ...]
-) -> float:
-    """A distance from the centre that hardly any particle exceeds."""
-    radii = []
-    if wall := system.confinement:
-        barrier = 20 * temperatures[-1] + 100 * scales.diffusion / wall.radius**2
-        radii.append(wall.radius * max(1, barrier / wall.strength) ** (1 / wall.power))
-    if system.external_potential:
-        radii.append(scales.cluster_radius + 5.5 * scales.trap_width(temperatures[-1]))
-    unbounded = 3 * (scales.cluster_radius + scales.thermal_length(temperatures[0]))
-    return _rounded(min(radii, default=unbounded), 3)
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -250,7 +250,7 @@ def _as_written(key: Key, tree: Any) -> Key:
 
 def _place_key(key: str, keys: list[str]) -> str:
     """The likely fix for an unknown key: the section that it belongs in, or its spelling."""
-    homes = {
+    homes: dict[str, type[Section]] = {
         "at the top level": JobFile,
         "under 'system'": System,
         "in an entry of 'system.particles'": Particles,

@@ -60,6 +60,17 @@ class System:
         omega = self.external_potential.omega if self.external_potential else 0
         return Scales(self.count, self.dimensions, diffusion, well, omega)
 
+    def extent(self, scales: Scales, temperature: float) -> float:
+        """A distance from the centre that hardly any particle exceeds."""
+        radii = []
+        if wall := self.confinement:
+            barrier = 20 * temperature + 100 * scales.diffusion / wall.radius**2
+            radii.append(wall.radius * max(1, barrier / wall.strength) ** (1 / wall.power))
+        if self.external_potential:
+            radii.append(scales.cluster_radius + 5.5 * scales.trap_width(temperature))
+        unbounded = 3 * (scales.cluster_radius + scales.thermal_length(temperature))
+        return float(min(radii, default=unbounded))
+
 
 @dataclass(frozen=True)
 class Discretisation:
@@ -115,6 +126,10 @@ class Job:
     @cached_property
     def scales(self) -> Scales:
         return self.system.scales(self.units)
+
+    @cached_property
+    def extent(self) -> float:
+        return self.system.extent(self.scales, self.temperatures[-1])
 
     @property
     def walkers(self) -> int:

@@ -12,6 +12,10 @@ cdef class Action:
     def __init__(self, Paths paths):
         self.paths = paths
 
+    def rebuild(self):
+        """`load`, for Python."""
+        self.load()
+
     cdef void load(self) noexcept nogil:
         """Rebuild `total` and every cache from the paths and their beta."""
 

@@ -22,6 +22,10 @@ cdef class Move:
         self.settings = &settings[0]
         self.counts = &counts[0]
 
+    def apply(self):
+        """`sweep`, for Python. The action must be loaded."""
+        self.sweep()
+
     cdef void sweep(self) noexcept nogil:
         """Make this move's share of one sweep."""
 

@@ -8,7 +8,7 @@ from hpcpimc.simulation.layout import Layout
 
 
 def describe_job(engine: Engine, job: Job) -> Iterator[str]:
-    system, path, temperatures = job.system, job.path, job.temperatures
+    system, path, run, temperatures = job.system, job.path, job.run, job.temperatures
     kelvin, angstrom = (" K", " A") if job.units == "physical" else ("", "")
     particles = ", ".join(f"{p.count} {p.species} ({p.statistics})" for p in system.particles)
     potential = system.pair_potential["type"] if system.pair_potential else "none"
@@ -31,7 +31,7 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
         f"Paths: {path.action} action, {path.slices} slices ({path.layers} beads), time step "
         f"up to {1 / (temperatures[0] * path.slices):.3g}{kelvin.replace('K', '/K')}"
     )
-    yield f"Sweeps: {job.run.equilibration:,} to equilibrate, then {job.run.sweeps:,}; seed {job.run.seed}"
+    yield f"Sweeps: {run.equilibration:,} to equilibrate, then {run.sweeps:,}; seed {run.seed}"
     yield f"Kernel: {engine.describe()}"
 
 

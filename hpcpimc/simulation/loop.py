@@ -13,6 +13,7 @@ from hpcpimc.arrays import Array
 from hpcpimc.simulation.ensemble import Ensemble
 from hpcpimc.simulation.world import World
 
+FIRST_LEG = 1  # sweeps
 LEG_SECONDS = 0.25
 MOST_UNSAVED_BYTES = 2**28  # of blocks, over all ranks
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
@@ -46,7 +47,7 @@ def run_loop(ensemble: Ensemble, world: World, keeper: Keeper | None, signals: l
     """
     job = ensemble.job
     cpu_seconds = np.zeros(2)  # since the last checkpoint: in equilibration, in production
-    leg = 1
+    leg = FIRST_LEG
     vote = world.start_largest([0, 0, 0])
     if ensemble.sweep == 0:
         _checkpoint(ensemble, world, keeper, "running", cpu_seconds)  # it fixes the seed

@@ -14,7 +14,7 @@ def start_positions(job: Job, temperature: float, random: np.random.Generator) -
     if scales.well:
         points = _close_packed(scales.particles, scales.dimensions, random) * scales.spacing
     else:
-        width = scales.trap_width(temperature) if scales.omega else job.histograms.radius
+        width = scales.trap_width(temperature) if scales.omega else job.extent
         points = random.normal(0, width, (scales.particles, scales.dimensions))
     if wall:
         farthest = np.linalg.norm(points - points.mean(axis=0), axis=1).max()

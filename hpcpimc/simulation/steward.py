@@ -16,8 +16,8 @@ from hpcpimc.job.reader import Source, differences, read_request, settle
 from hpcpimc.job.spec import Job
 from hpcpimc.simulation.describe import describe_job, describe_layout
 from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.plan import Display, Plan, Progress
 from hpcpimc.simulation.layout import Layout
+from hpcpimc.simulation.plan import Display, Plan, Progress
 from hpcpimc.simulation.world import HOW_TO_GET_MPI, World
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.header import Header

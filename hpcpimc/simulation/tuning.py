@@ -46,10 +46,10 @@ class Tuner:
         step = scales.thermal_length(temperature) / max(quantumness, 1e-3)
         links = max(2, min(layers, 4 * layers / max(quantumness, 1)))
         self._set("staging/links", links)
-        self._set("shift/step", min(step, self.job.histograms.radius))
+        self._set("shift/step", min(step, self.job.extent))
         self._set("system_shift/step", step)
         self._set("system_shift/attempts", 0.2)
-        self._set("leap/step", self.job.histograms.radius / 3)
+        self._set("leap/step", self.job.extent / 3)
         self._set("worm/weight", 0.3)
         self._set("worm/attempts", 1)
         self._follow_staging(links)
@@ -60,7 +60,7 @@ class Tuner:
         layers = self.job.path.layers
         links = self._steer("staging", "links", STAGING_ACCEPTANCE, gain, 2, max(2, layers))
         for name in ("shift", "system_shift"):
-            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, self.job.histograms.radius)
+            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, self.job.extent)
         self._follow_staging(links or layers)
         if "worm" in self.rung.settings:
             self._adapt_worm(sweeps, gain)

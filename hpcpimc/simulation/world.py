@@ -100,18 +100,20 @@ class MpiWorld(World):
 
     def __init__(self, comm: "Intracomm") -> None:
         from mpi4py import MPI
+        from mpi4py.util import pkl5
 
         self._mpi, self._comm = MPI, comm
+        self._objects = pkl5.Intracomm(comm)  # whose messages may exceed 2 GB
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
 
     def broadcast(self, value: T | None) -> T:
-        return self._comm.bcast(value)  # type: ignore[no-any-return]
+        return self._objects.bcast(value)  # type: ignore[no-any-return]
 
     def gather(self, value: T) -> list[T]:
-        return self._comm.gather(value) or []
+        return self._objects.gather(value) or []
 
     def scatter(self, values: list[T] | None) -> T:
-        return self._comm.scatter(values)  # type: ignore[no-any-return]
+        return self._objects.scatter(values)  # type: ignore[no-any-return]
 
     def add_up(self, values: Array) -> None:
         self._comm.Allreduce(self._mpi.IN_PLACE, values)

@@ -1,0 +1,7 @@
+from hpcpimc.kernels.paths import Paths
+
+class Action:
+    paths: Paths
+    total: float
+    def __init__(self, paths: Paths) -> None: ...
+    def rebuild(self) -> None: ...

@@ -1,0 +1,1 @@
+from hpcpimc.kernels.actions.beads_scalar import BeadAction as BeadAction

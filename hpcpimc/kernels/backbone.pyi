@@ -1,0 +1,4 @@
+from hpcpimc.kernels.paths import Paths
+
+class Backbone:
+    def __init__(self, paths: Paths) -> None: ...

@@ -1,0 +1,6 @@
+from hpcpimc.kernels.estimator import Estimator
+
+class Exchange(Estimator): ...
+
+class Cycles(Estimator):
+    def __init__(self, particles: int) -> None: ...

@@ -1,0 +1,11 @@
+from typing import ClassVar
+
+from hpcpimc.arrays import Array
+from hpcpimc.kernels.action import Action
+from hpcpimc.kernels.random import Random
+
+class Move:
+    SETTINGS: ClassVar[tuple[str, ...]]
+    COUNTS: ClassVar[tuple[str, ...]]
+    def __init__(self, action: Action, random: Random, settings: Array, counts: Array) -> None: ...
+    def apply(self) -> None: ...

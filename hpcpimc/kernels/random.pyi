@@ -1,0 +1,4 @@
+from numpy.random import BitGenerator
+
+class Random:
+    def __init__(self, generator: BitGenerator) -> None: ...

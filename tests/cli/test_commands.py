@@ -1,0 +1,144 @@
+import csv
+import json
+import os
+import pty
+import shutil
+import signal
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+import yaml
+
+import hpcpimc
+from hpcpimc.cli.commands import JOBS
+from hpcpimc.job.reader import read_request
+from tests.systems import numbers, small_cluster
+
+ENDLESS = 10**9
+
+
+def test_run_then_status_and_analyze(shell):
+    shell.write(small_cluster(sweeps=60))
+    out, err = shell("job.yaml")
+    assert "superfluid_fraction" in out and "UNRELIABLE: too few blocks" in out
+    assert "Round trips" in out and "worm closed in" in out
+    assert "Confinement: radius 7 A" in err and "Kernel: " in err and "warning: " in err
+    assert "Kernel: " in (shell.folder / "job/run.log").read_text()
+
+    assert "finished" in shell("status", "job")[0]
+    assert shell("job.yaml")[0] == shell("analyze", "job")[0] == out
+    summary = (shell.folder / "job/summary.json").read_text()
+    assert shell("analyze", "job", "--json")[0] == summary
+    rows = list(csv.DictReader(shell("analyze", "job", "--csv")[0].splitlines()))
+    energy = json.loads(summary)["results"][1]["observables"]["energy"]
+    assert (float(rows[1]["energy"]), rows[1]["energy_reliable"]) == (energy["mean"], "False")
+
+
+def test_flags(shell):
+    shell.write(small_cluster())
+    _, err = shell("job.yaml", "--output", "a b/c", "--set", "run.sweeps=20", "--quiet")
+    assert hpcpimc.load(shell.folder / "a b/c").sweeps == 20
+    assert all(line.startswith("warning: ") for line in err.splitlines())
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["job.yaml", "--set", "temperatures=-1"], "temperatures: must be positive"),
+        (["jop.yaml"], "there is no file jop.yaml. Did you mean job.yaml?"),
+        (["job.yaml", "--outpt", "x"], "unrecognized arguments"),
+    ],
+)
+def test_bad_input_gives_one_message_and_writes_nothing(shell, arguments, message, ranks):
+    shell.write(small_cluster())
+    out, err = shell(*arguments, code=2, ranks=ranks)
+    assert (out, err.count(message), "Traceback" in err) == ("", 1, False)
+    assert os.listdir(shell.folder) == ["job.yaml"]
+
+
+def test_example_and_check(shell):
+    assert "he4-20" in shell("example")[0]
+    assert "Did you mean 'he4-20'" in shell("example", "he4-2", code=2)[1]
+    (shell.folder / "job.yaml").write_text(shell("example", "h2-13")[0])
+    out, _ = shell("check", "job.yaml")
+    assert "Ranks that share them evenly: 1, 2, 3, 4, 6, 8, 12, 24" in out
+    assert read_request(yaml.safe_load(out)).job == read_request(JOBS / "h2-13.yaml").job
+    assert os.listdir(shell.folder) == ["job.yaml"]
+
+
+@pytest.mark.parametrize("path", sorted(JOBS.glob("*.yaml")), ids=lambda path: path.stem)
+def test_every_bundled_job_runs(path):
+    job = yaml.safe_load(path.read_text()) | {"replicas": 1}
+    job["run"] = {"equilibration": 10, "sweeps": 2, "seed": 1}
+    coldest = hpcpimc.run(job).results[0]
+    assert coldest.observables["potential_energy"].mean < 0
+
+
+def test_walltime_stops_a_run_that_then_resumes(shell):
+    shell.write(small_cluster(sweeps=ENDLESS, walltime="3s", equilibration=0))
+    assert "The same command resumes" in shell("job.yaml")[1]
+    assert "stopped" in shell("status", "job", code=3)[0]
+    summary = json.loads((shell.folder / "job/summary.json").read_text())
+    assert summary["state"] == "stopped"
+    more = summary["sweeps"] + 10
+    shell("job.yaml", "--set", f"run.sweeps={more}", "--set", "run.walltime=none")
+    assert hpcpimc.load(shell.folder / "job").sweeps == more
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_an_ended_run_resumes_to_the_same_result(shell, ending):
+    shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.01s"))
+    process = shell.start("job.yaml")
+    shell.wait_for_measurements()
+    assert hpcpimc.load(shell.folder / "job").state == "running"
+    process.send_signal(ending)
+    assert process.wait(timeout=60) == (0 if ending == signal.SIGTERM else -ending)
+    job = small_cluster(sweeps=hpcpimc.load(shell.folder / "job").sweeps + 50)
+    assert numbers(hpcpimc.run(job, shell.folder / "job")) == numbers(hpcpimc.run(job))
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_terminal_shows_a_bar(shell, ranks):
+    shell.write(small_cluster())
+    ours, theirs = pty.openpty()
+    process = shell.start("job.yaml", ranks=ranks, stderr=theirs, env={"TERM": "xterm"})
+    os.close(theirs)
+    screen = b""
+    with suppress(OSError):  # the other end has closed
+        while chunk := os.read(ours, 4096):
+            screen += chunk
+    os.close(ours)
+    assert process.wait(timeout=60) == 0
+    assert b"production" in screen and b" left" in screen and b"\r\x1b[2K" in screen
+
+
+def test_a_batch_log_gets_plain_lines(tmp_path, monkeypatch, capsys):
+    from hpcpimc.cli.main import dispatch
+
+    monkeypatch.setattr("hpcpimc.simulation.steward.FIRST_LOG_SECONDS", 0)
+    (tmp_path / "job.yaml").write_text(yaml.safe_dump(small_cluster()))
+    assert dispatch([str(tmp_path / "job.yaml"), "--output", str(tmp_path / "run")], 0) == 0
+    err = capsys.readouterr().err
+    assert "production: sweep 508 of 508 (100%)" in err
+    assert "\x1b" not in err and "\r" not in err
+
+
+def test_without_mpi_it_runs_and_says_how_to_get_it(shell):
+    shell.write(small_cluster())
+    _, err = shell("job.yaml", env={"MPI4PY_LIBMPI": str(shell.folder / "no-libmpi.so")})
+    assert "No MPI library" in err and "pip install mpich" in err
+    assert numbers(hpcpimc.load(shell.folder / "job")) == numbers(hpcpimc.run(small_cluster()))
+
+
+def test_spare_ranks_are_reported(shell):
+    shell.write(small_cluster(sweeps=20) | {"temperatures": 1, "replicas": 1})
+    assert "1 of 2 ranks are spare" in shell("job.yaml", ranks=2)[1]
+
+
+def test_an_unbuilt_source_folder_is_explained(shell):
+    package = Path(hpcpimc.__file__).parent
+    shutil.copytree(package, shell.folder / "hpcpimc", ignore=shutil.ignore_patterns("*.so"))
+    _, err = shell("job.yaml", code=1)
+    assert "are not built" in err and "make build" in err and "Traceback" not in err

@@ -1,0 +1,73 @@
+"""Run by `mpirun -n 3 python -m pytest --only-mpi tests/parallel`."""
+
+import sys
+
+import pytest
+
+import hpcpimc
+from hpcpimc.storage.directory import RunDirectory
+from tests.systems import numbers, small_cluster
+
+pytestmark = pytest.mark.mpi(min_size=3)
+
+
+@pytest.fixture
+def folder(world, tmp_path):
+    return world.bcast(tmp_path)
+
+
+@pytest.fixture
+def world():
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+def run_on(world, ranks, job, output):
+    """The results of the job on the first `ranks` ranks, handed to all."""
+    comm = world.Split(world.rank < ranks)
+    results = hpcpimc.run(job, output, comm) if world.rank < ranks else None
+    comm.Free()
+    return world.bcast(results)
+
+
+def stored_bytes(directory):
+    return {name: array.tobytes() for name, array in RunDirectory(directory).read().arrays.items()}
+
+
+@pytest.mark.parametrize("replicas", [1, 2])
+def test_results_are_the_same_to_the_bit_on_any_number_of_ranks(world, folder, replicas):
+    job = small_cluster() | {"replicas": replicas}
+    one, two, three = (run_on(world, ranks, job, folder / str(ranks)) for ranks in (1, 2, 3))
+    assert one.round_trips > 0
+    assert numbers(one) == numbers(two) == numbers(three)
+    assert stored_bytes(one.directory) == stored_bytes(two.directory)
+    assert stored_bytes(one.directory) == stored_bytes(three.directory)
+
+
+def test_a_run_continues_on_another_number_of_ranks(world, folder):
+    for ranks, sweeps in [(3, 33), (1, 150), (2, 403)]:
+        results = run_on(world, ranks, small_cluster(sweeps=sweeps), folder / "parts")
+    assert numbers(results) == numbers(run_on(world, 1, small_cluster(), folder / "whole"))
+
+
+def test_replicas_fill_the_first_launch_and_then_stay(world, folder):
+    keys = {"temperatures": [1, 1.2], "replicas": "auto"}
+    assert run_on(world, 3, small_cluster(sweeps=10) | keys, folder).replicas == 2
+    assert run_on(world, 1, small_cluster(sweeps=20) | keys, folder).replicas == 2
+
+
+def test_every_rank_gets_the_results_spare_or_not(world, folder):
+    job = small_cluster(sweeps=40) | {"temperatures": [1, 1.2], "replicas": 1}
+    everyone = world.allgather(numbers(hpcpimc.run(job, folder / "all")))
+    assert everyone == [numbers(run_on(world, 1, job, folder / "one"))] * world.size
+
+
+def test_every_rank_gets_the_refusal(folder):
+    with pytest.raises(hpcpimc.InputError, match="must be positive"):
+        hpcpimc.run(small_cluster() | {"temperatures": -1}, folder)
+
+
+def test_only_rank_0_loads_the_heavy_libraries(world, folder):
+    hpcpimc.run(small_cluster(sweeps=10), folder)
+    assert ("scipy" in sys.modules) == (world.rank == 0)

@@ -1,0 +1,89 @@
+"""Small jobs, and the checks that several tests make of their results."""
+
+import numpy as np
+
+from hpcpimc.model.actions import CHIN_A1, CHIN_T0
+from tests.exact import LAMBDA_PER_MASS, MASSES
+
+# Error bars rest on 16 to 32 blocks, and the suite makes hundreds of comparisons. Student's t
+# then needs 5 errors for it to pass on nearly any seed.
+DEVIATIONS = 5
+
+PAIRS = {  # species: potential, omega, temperature
+    "He4": ("aziz-1979", 2.0, 1.0),
+    "H2": ("silvera-goldman", 3.0, 2.0),
+}
+
+
+def diffusion(species):
+    return LAMBDA_PER_MASS / MASSES[species]
+
+
+def discretised(action, slices):
+    """The arguments that make an exact solver use the same action."""
+    return {"action": action, "slices": slices, "chin": (CHIN_T0, CHIN_A1)}
+
+
+def ideal_gas(count=3, statistics="bose", dimensions=3, **keys):
+    """Particles in a trap with hbar = m = omega = 1."""
+    return {
+        "units": "reduced",
+        "system": {
+            "dimensions": dimensions,
+            "particles": [{"species": "X", "count": count, "statistics": statistics}],
+            "external_potential": {"type": "harmonic", "omega": 1},
+        },
+        "temperatures": 1,
+        "path": {"slices": 4},
+        **keys,
+    }
+
+
+def trapped_pair_job(species="He4", statistics="bose", **keys):
+    potential, omega, temperature = PAIRS[species]
+    return {
+        "system": {
+            "particles": [{"species": species, "count": 2, "statistics": statistics}],
+            "pair_potential": potential,
+            "external_potential": {"type": "harmonic", "omega": omega},
+        },
+        "temperatures": temperature,
+        **keys,
+    }
+
+
+def small_cluster(**run):
+    """Four helium atoms on a short ladder, with every move and measurement at work."""
+    return {
+        "system": {"particles": [{"species": "He4", "count": 4}], "confinement": {"radius": 7}},
+        "temperatures": [1.0, 1.15, 1.3],
+        "replicas": 2,
+        "path": {"slices": 7},
+        "measure": ["cycles", "density", "pair_distribution"],
+        "run": {"equilibration": 105, "sweeps": 403, "seed": 7, **run},
+    }
+
+
+def assert_agrees(observables, exact, **largest_errors):
+    """Each named observable has at most that error, and agrees with the exact answer."""
+    for name, largest in largest_errors.items():
+        estimate = observables[name]
+        if name == "kinetic_energy":
+            answer = exact.energy - exact.potential_energy
+        else:
+            answer = getattr(exact, "energy" if name.startswith("energy") else name)
+        assert 0 < estimate.error < largest, (name, estimate)
+        assert abs(estimate.mean - answer) < DEVIATIONS * estimate.error, (name, estimate, answer)
+
+
+def assert_curve_agrees(curve, answer, largest_error, where=slice(None)):
+    error = curve.error[where]
+    assert error.size and np.all((error > 0) & (error < largest_error)), error
+    deviations = (curve.mean - answer)[where] / error
+    assert np.all(np.abs(deviations) < DEVIATIONS), deviations
+
+
+def numbers(results):
+    """All that a run computed, without its clock."""
+    summary = results if isinstance(results, dict) else results.to_dict()
+    return {key: value for key, value in summary.items() if key not in ("cpu_seconds", "job")}

@@ -1,0 +1,1 @@
+"""The long validation: `make validate`. It prints the tables of docs/validation.md."""

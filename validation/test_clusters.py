@@ -1,0 +1,87 @@
+"""The bundled clusters against values from separate programs, per particle."""
+
+from math import hypot
+
+import numpy as np
+import pytest
+import yaml
+
+from hpcpimc.cli.commands import JOBS
+from hpcpimc.job.reader import read_request, settle
+from hpcpimc.kernels.estimator import Snapshot
+from hpcpimc.kernels.random import Random
+from hpcpimc.kernels.sampler import Sampler
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.walker import Walker
+from validation.tables import estimate, row
+
+
+def bundled(name, sweeps, **keys):
+    job = yaml.safe_load((JOBS / f"{name}.yaml").read_text())
+    return job | {"run": {"equilibration": 3000, "sweeps": sweeps, "seed": 1}, **keys}
+
+
+def test_22_hydrogen_molecules_at_6_kelvin(simulate):
+    """The references are from the Takahashi-Imada action with 256 slices."""
+    results = simulate(bundled("h2-22", 600_000))
+    observables = results.results[0].observables
+    for name, reference, its_error, largest_error in [
+        ("energy", -17.71, 0.04, 0.02),
+        ("potential_energy", -47.83, 0.08, 0.06),
+    ]:
+        row(name, f"{reference}({100 * its_error:.0f})", estimate(observables[name], 22))
+        mean, error = observables[name].mean / 22, observables[name].error / 22
+        assert error < largest_error
+        assert abs(mean - reference) < 4 * hypot(error, its_error)
+
+
+@pytest.mark.parametrize(
+    ("name", "ground_state", "sweeps", "largest_error"),
+    [("he4-20", -1.628, 40_000, 0.015), ("h2-13", -20.88, 50_000, 0.025)],
+)
+def test_cold_clusters_approach_their_ground_states(
+    simulate, name, ground_state, sweeps, largest_error
+):
+    """Diffusion Monte Carlo gives the ground states. 0.5 K adds a few hundredths at most."""
+    results = simulate(bundled(name, sweeps, temperatures=0.5))
+    observables, count = results.results[0].observables, results.particles
+    energy = observables["energy_intrinsic"]
+    others = (estimate(observables[each]) for each in ("superfluid_fraction", "exchange_fraction"))
+    row(name, ground_state, estimate(energy, count), *others, results.warnings)
+    mean, error = energy.mean / count, energy.error / count
+    assert error < largest_error
+    assert -4 * error < mean - ground_state < 0.04 + 4 * error
+
+
+@pytest.mark.parametrize("name", ["minimal", "h2-13", "h2-22"])
+def test_single_precision_has_no_bias(name):
+    """Both kernels on the same paths.
+
+    A small change dU of the action moves the mean energy by at most its change at fixed paths
+    plus the product of the standard deviations of dU and of the energy.
+    """
+    walkers = []
+    for precision in ("single", "double"):
+        job = read_request(bundled(name, 1, sampling={"precision": precision})).job
+        walkers.append(Walker(Engine(settle(job, ranks=1)), 0))
+    source, count = walkers[0], job.system.count
+    source.begin(None)
+    samples = []
+    for _ in range(100):
+        source.sampler.equilibrate(20)
+        samples.append([probe(walker.engine, source.paths) for walker in walkers])
+    (_, energies), (actions, changes) = np.array(samples)[:, 0].T, np.diff(samples, axis=1)[:, 0].T
+    bound = (abs(changes.mean()) + actions.std() * energies.std()) / count
+    row(name, source.engine.kernel, f"{actions.std():.1e}", f"{bound:.1e}")
+    assert 0 < bound < 1e-3
+
+
+def probe(engine, paths):
+    """The potential action and the virial energy of the paths."""
+    action = engine.new_action()
+    snapshot = Snapshot(action, engine.job.path.slice.potential, engine.job.system.free)
+    sampler = Sampler(snapshot, Random(np.random.SFC64(0)), [], engine.scalars, [])
+    sampler.place(paths.positions(), paths.links(), paths.beta)
+    sums = np.zeros(len(engine.scalar_names))
+    sampler.sample(1, engine.anchors[0], sums, np.zeros((len(sums), len(sums))))
+    return action.total, sums[engine.scalar_names.index("energy_virial")]
