@@ -1,44 +1,50 @@
-# Everything is built into .venv. Without an mpirun on the PATH, MPICH is installed there too.
+# Everything is built into .venv. MPI=site uses the MPI whose mpirun is on the PATH, and is the
+# default if there is one. MPI=mpich installs MPICH into .venv.
 PYTHON ?= python3
-comma := ,
-EXTRAS := test$(if $(filter-out $(CURDIR)/.venv/%,$(shell command -v mpirun)),,$(comma)mpich)
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+MPI ?= $(if $(filter-out $(BIN)/%,$(shell command -v mpirun)),site,mpich)
+EXTRAS_site := test
+EXTRAS_mpich := test,mpich
 KERNELS := $(shell find hpcpimc/kernels -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 
 # Open MPI refuses more ranks than cores, and the root user of a container, unless told.
-RUN := PATH="$(CURDIR)/.venv/bin:$$PATH" OMPI_MCA_rmaps_base_oversubscribe=1 \
-	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
-	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+RUN := PATH="$(BIN):$$PATH" OMPI_MCA_rmaps_base_oversubscribe=1 \
+	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none \
+	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: build demo test validate benchmark lint clean
 
-build: .venv/built
+build: $(VENV)/built
 
-.venv/built: pyproject.toml setup.py $(KERNELS)
-	test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+$(VENV)/built: pyproject.toml setup.py $(KERNELS)
+	test -x "$(BIN)/python" || $(PYTHON) -m venv $(VENV)
+	"$(BIN)/python" -m pip install --quiet --editable ".[$(EXTRAS_$(MPI))]"
 	touch $@
 
 demo: build
 	$(RUN) mpirun -n 2 python -m hpcpimc jobs/demo.yaml --output runs/demo
 
+# TESTS narrows the second command, or adds flags to it.
 test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
-	$(RUN) python -m pytest --ignore tests/parallel
+	$(RUN) python -m pytest --ignore tests/parallel -n logical --maxprocesses 4 --dist loadfile $(TESTS)
 
 validate: build
 	$(RUN) python -m pytest --capture=no --quiet validation
 
 benchmark: build
 	$(RUN) python -m benchmarks.kernels
+	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.drop $(if $(PEER),--peer "$(PEER)")
 
 lint: build
-	.venv/bin/python -m pip install --quiet cython-lint mypy ruff types-PyYAML
-	.venv/bin/ruff check .
-	.venv/bin/ruff format --check .
-	.venv/bin/cython-lint $(filter-out %.h,$(KERNELS))
-	.venv/bin/mypy
+	$(RUN) python -m pip install --quiet cython-lint mypy ruff types-PyYAML
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) cython-lint $(filter-out %.h,$(KERNELS))
+	$(RUN) mypy
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf $(VENV) build dist *.egg-info
 	find hpcpimc -name '*.so' -delete

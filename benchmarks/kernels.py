@@ -4,7 +4,7 @@ import os
 import time
 
 from benchmarks.workloads import DROP
-from hpcpimc.job.reader import read_request, settle
+from hpcpimc.job.reader import read_requests, settle
 from hpcpimc.kernels.actions.processor import instruction_sets
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.ensemble import Ensemble
@@ -18,8 +18,8 @@ def prepared(kernel: str) -> Ensemble:
     os.environ["HPCPIMC_INSTRUCTIONS"] = kernel
     sampling = {"precision": "double" if kernel == "scalar" else "single"}
     run = {"equilibration": EQUILIBRATION, "seed": 1}
-    job = settle(read_request(DROP | {"sampling": sampling, "run": run}).job, ranks=1)
-    ensemble = Ensemble(Engine(job), Layout(1, 1, 1), World())
+    job = settle(read_requests(DROP | {"sampling": sampling, "run": run})[0].job, ranks=1)
+    ensemble = Ensemble(Engine(job), range(1), Layout(1, 1, 1), World())
     ensemble.begin(None)
     ensemble.advance(EQUILIBRATION)
     return ensemble

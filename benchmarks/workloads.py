@@ -18,3 +18,5 @@ PEER_DROP = (
     "-T 1 -N 20 -L 40 -P 160 -I aziz -X harmonic --omega 0.5 -l 19.9 -M 32 -C 0.4 -u -2 "
     "--canonical --gaussian_window_width 0.25 -e energy -e virial"
 )
+
+HYDROGEN: dict[str, Any] = {"system": {"particles": [{"species": "H2", "count": 13}]}}

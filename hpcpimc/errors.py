@@ -11,3 +11,7 @@ class StorageError(OSError):
 
 # These are reported without a traceback.
 PLAIN_ERRORS = (InputError, OSError, FloatingPointError, MemoryError)
+
+
+def exit_code(error: BaseException) -> int:
+    return 2 if isinstance(error, InputError) else 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hpcpimc.job.reader import read_requests
 from hpcpimc.model.actions import CHIN_A1, CHIN_T0
 from tests.exact import LAMBDA_PER_MASS, MASSES
 
@@ -13,6 +14,11 @@ PAIRS = {  # species: potential, omega, temperature
     "He4": ("aziz-1979", 2.0, 1.0),
     "H2": ("silvera-goldman", 3.0, 2.0),
 }
+
+
+def read_request(source, assignments=()):
+    (request,) = read_requests(source, assignments)
+    return request
 
 
 def diffusion(species):

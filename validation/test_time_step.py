@@ -2,9 +2,8 @@
 
 import pytest
 
-from hpcpimc.job.reader import read_request
 from tests.exact import LAMBDA_PER_MASS, POTENTIALS, lennard_jones, trapped_pair
-from tests.systems import discretised
+from tests.systems import discretised, read_request
 from validation.tables import row
 
 HYDROGEN = {"type": "lennard-jones", "epsilon": 34.2, "sigma": 2.96}

@@ -50,9 +50,9 @@ def _at_temperature(record: Record, index: int, samples: Samples | None) -> Temp
         observables=observables,
         curves={
             name: estimate_curve(
-                job, name, blocks[:, index], samples, level, observables[MOMENTS[name]].reliable
+                record, name, index, samples.length << level, observables[MOMENTS[name]].reliable
             )
-            for name, blocks in sorted(record.group("curves").items())
+            for name in job.measure
         },
         moves=_moves(record, index),
     )

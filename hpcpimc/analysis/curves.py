@@ -4,9 +4,8 @@ import numpy as np
 
 from hpcpimc.analysis import blocking
 from hpcpimc.analysis.results import Curve
-from hpcpimc.analysis.samples import Samples
-from hpcpimc.arrays import Array
-from hpcpimc.job.spec import Job
+from hpcpimc.analysis.samples import Blocks
+from hpcpimc.storage.record import Record
 
 # A curve is as reliable as the observable that is one of its moments.
 MOMENTS = {
@@ -16,14 +15,16 @@ MOMENTS = {
 }
 
 
-def estimate_curve(
-    job: Job, name: str, blocks: Array, samples: Samples, level: int, reliable: bool
-) -> Curve:
-    """`blocks` is [replica, block, bin] of probabilities."""
-    mean = samples.mean(blocks)
+def estimate_curve(record: Record, name: str, index: int, sweeps: int, reliable: bool) -> Curve:
+    """The curve at the temperature of that index, blocked to the `sweeps` that the scalars need."""
+    job, lengths = record.header.job, Blocks(record.arrays["block_sweeps/curves"])
+    blocks = record.arrays[f"curves/{name}"][:, index]
+    mean, full = lengths.mean(blocks), blocks[:, : lengths.full]
     error = np.full(mean.shape, np.nan)
-    if samples.full > 1:
-        error = blocking.errors(blocks[:, : samples.full], level)[0] * samples.error_scale
+    if lengths.full > 1:
+        level = min(((sweeps - 1) // lengths.length).bit_length(), blocking.highest_level(full))
+        error = blocking.errors(full, level)[0] * lengths.error_scale
+    reliable = reliable and len(full) * lengths.full >= blocking.FEWEST_BLOCKS
     if name == "cycles":
         return Curve(np.arange(1, len(mean) + 1), mean, error, reliable)
     edges = np.linspace(*job.histogram_range(name), len(mean) + 1)

@@ -45,8 +45,17 @@ class TemperatureResults:
     moves: dict[str, dict[str, float]]
 
 
+class _Summary:
+    def to_dict(self) -> dict[str, Any]:
+        summary: dict[str, Any] = _plain(self)
+        return summary
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+
 @dataclass(frozen=True)
-class Results:
+class Results(_Summary):
     """What summary.json holds. `results` ascend in temperature, and `job` has its defaults."""
 
     format: int
@@ -78,20 +87,34 @@ class Results:
         means, errors = np.array([(each.mean, each.error) for each in estimates]).T
         return Curve(self.temperatures, means, errors, all(each.reliable for each in estimates))
 
-    def to_dict(self) -> dict[str, Any]:
-        summary: dict[str, Any] = _plain(self)
-        del summary["directory"]
-        return summary
 
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+@dataclass(frozen=True)
+class Point:
+    """One set of a scan's `parameters`, with the results of its runs pooled."""
+
+    parameters: dict[str, Any]
+    tasks: list[int]
+    directories: list[Path]
+    pooled: Results
+
+
+@dataclass(frozen=True)
+class ScanResults(_Summary):
+    format: int
+    state: str
+    points: list[Point]
+    missing_tasks: list[int]
+    warnings: list[str]
+    directory: Path | None
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Estimate):
         value = {**vars(value), "reliable": value.reliable}
-    elif isinstance(value, Curve | TemperatureResults | Results):
-        value = vars(value)
+    elif isinstance(value, Curve | TemperatureResults | Point | _Summary):
+        value = {key: item for key, item in vars(value).items() if key != "directory"}
+    elif isinstance(value, Path):
+        value = str(value)
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

@@ -20,26 +20,33 @@ DISAGREEMENT = "replicas disagree"
 SHORTEST_BLOCK = 8
 
 
-class Samples:
-    """Means use every sweep. Errors come from the full blocks, scaled to the whole length."""
+class Blocks:
+    """The lengths of a run's blocks. Means use every sweep; errors come from the full blocks."""
+
+    def __init__(self, sweeps: Array) -> None:
+        self._weights = sweeps
+        self.length = int(sweeps[0])
+        self.full = int(np.sum(sweeps == self.length))
+        self.error_scale = math.sqrt(self.full * self.length / sweeps.sum())
+
+    def mean(self, blocks: Array) -> Array:
+        """The mean over replicas and blocks, the first two axes."""
+        return np.asarray(np.average(blocks.mean(axis=0), axis=0, weights=self._weights))
+
+
+class Samples(Blocks):
+    """The raw scalars at the temperature of that index."""
 
     def __init__(self, record: Record, index: int) -> None:
-        self._weights = record.arrays["block_sweeps"]
-        self.block = int(self._weights[0])
-        self.full = int(np.sum(self._weights == self.block))
-        stored = record.group("scalars")
-        scalars = {name: stored[name][:, index] for name in record.header.columns if name in stored}
+        super().__init__(record.arrays["block_sweeps/scalars"])
+        names = record.header.columns["scalars"]
+        scalars = {name: record.arrays[f"scalars/{name}"][:, index] for name in names}
         self.series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
         self.means = {name: self.mean(blocks) for name, blocks in scalars.items()}
         products = record.arrays["products"][:, index]
         means = np.array(list(self.means.values()))
         self._covariance = products.mean(axis=0) - np.outer(means, means)
         self.sweeps = len(products) * int(self._weights.sum())
-        self.error_scale = math.sqrt(self.full * self.block / self._weights.sum())
-
-    def mean(self, blocks: Array) -> Array:
-        """The mean over replicas and blocks, the first two axes."""
-        return np.asarray(np.average(blocks.mean(axis=0), axis=0, weights=self._weights))
 
     def variance(self, formula: Formula) -> float:
         """The variance of one sweep's contribution."""
@@ -71,7 +78,7 @@ class Samples:
         problems = {
             TOO_SHORT: few,
             NO_PLATEAU: not few
-            and (verdict.correlated or self.block * 2**level < SHORTEST_BLOCK * tau),
+            and (verdict.correlated or self.length * 2**level < SHORTEST_BLOCK * tau),
             DRIFT: verdict.drifting,
             DISAGREEMENT: verdict.disagreeing,
         }
@@ -82,5 +89,5 @@ class Samples:
         if self.full < 2:
             return None
         series = pseudo_values(formula, self.series)
-        exact = np.ptp(series) <= 1e-14 * (series.size + self.block) * abs(formula(self.means))
+        exact = np.ptp(series) <= 1e-14 * (series.size + self.length) * abs(formula(self.means))
         return None if exact else series

@@ -8,7 +8,7 @@ from operator import itemgetter
 from hpcpimc.analysis import observables, samples
 from hpcpimc.analysis.ladder import propose_ladder
 from hpcpimc.analysis.results import TemperatureResults
-from hpcpimc.analysis.samples import Samples
+from hpcpimc.analysis.samples import Blocks, Samples
 from hpcpimc.job.spec import Job
 from hpcpimc.storage.record import Record
 
@@ -30,17 +30,19 @@ def find_warnings(
     record: Record, results: Sequence[TemperatureResults], data: Sequence[Samples]
 ) -> list[str]:
     job = record.header.job
+    damage = [record.damage] if record.damage else []
     if not data:
-        return ["Nothing has been measured yet: the run is still in equilibration."]
+        return [*damage, "Nothing has been measured yet: the run is still in equilibration."]
     return [
-        *_unreliable(results),
+        *damage,
+        *unreliable(results),
         *_confinement(job, results, data),
         *_ladder(record, results, data),
-        *_histograms(record, data),
+        *_histograms(record),
     ]
 
 
-def _unreliable(results: Sequence[TemperatureResults]) -> Iterator[str]:
+def unreliable(results: Sequence[TemperatureResults]) -> Iterator[str]:
     for problem, advice in ADVICE.items():
         flagged = [
             (each.temperature, name)
@@ -103,9 +105,10 @@ def _ladder(
         )
 
 
-def _histograms(record: Record, data: Sequence[Samples]) -> Iterator[str]:
+def _histograms(record: Record) -> Iterator[str]:
     for name, blocks in record.group("curves").items():
-        missing = max(1 - each.mean(blocks[:, at]).sum() for at, each in enumerate(data))
+        lengths = Blocks(record.arrays["block_sweeps/curves"])
+        missing = 1 - lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2)).min()
         if missing > 1e-3:
             yield f"Up to {missing:.1%} of the {name} is out of range. Raise histograms.radius."
 

@@ -1,14 +1,12 @@
 """The commands. Each imports what it needs when it runs, since most ranks need little."""
 
-import json
-import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
 import hpcpimc
-from hpcpimc.errors import InputError
-from hpcpimc.simulation.plan import Display
+from hpcpimc.errors import InputError, StorageError, exit_code
+from hpcpimc.signals import note_signals
 
 PACKAGE = Path(hpcpimc.__file__).parent
 # A wheel holds the jobs inside the package, and a source folder beside it.
@@ -16,17 +14,29 @@ JOBS = PACKAGE / "jobs" if (PACKAGE / "jobs").is_dir() else PACKAGE.parent / "jo
 
 
 def run(options: Namespace, started: float) -> int:
+    signals = note_signals([])  # before the slow imports, so that an early signal is not fatal
     from hpcpimc.cli.progress import choose_display
+    from hpcpimc.simulation.allocation import array_index
     from hpcpimc.simulation.launch import launch
+    from hpcpimc.simulation.plan import Display, Order
     from hpcpimc.simulation.world import join_world
 
-    world = join_world()
-    display = Display() if options.quiet or world.rank else choose_display()
+    task = array_index() if options.task is None else options.task
     output = options.output and options.output.expanduser()
-    if results := launch(options.job, world, display, output, options.set, started):
-        from hpcpimc.cli.tables import print_results
+    world = join_world()
+    note_signals(signals)  # again, since MPI_Init may take them over
+    display = Display() if options.quiet or world.rank else choose_display()
+    order = Order(options.job, started, output, options.set, task)
+    try:
+        results = launch(order, world, display, signals)
+    except (InputError, StorageError) as refusal:
+        if world.rank == 0:
+            raise
+        return exit_code(refusal)
+    if results:
+        from hpcpimc.cli.tables import print_tables
 
-        print_results(results)
+        print_tables(results)
     return 0
 
 
@@ -47,50 +57,45 @@ def example(options: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     """Validate a job, and print it with its defaults filled in, and what it will cost."""
-    import yaml
+    from hpcpimc.cli.check import print_check
+    from hpcpimc.job.reader import read_requests
 
-    from hpcpimc.job.reader import read_request
-    from hpcpimc.simulation.forecast import forecast
-
-    request = read_request(options.job, options.set)
-    lines = list(forecast(request.job, request.start))
-    print(yaml.safe_dump(request.job.to_dict(), sort_keys=False, default_flow_style=None))
-    for line in (f"Output: {request.output}", *lines):
-        print(f"# {line}")
+    print_check(options.job, read_requests(options.job, options.set, options.task))
     return 0
 
 
 def status(options: Namespace) -> int:
-    """Print how far a run has come. Exit 0 if it is finished, and 3 if not."""
-    from hpcpimc.storage.directory import RunDirectory
+    """Print how far a run or scan has come. Exit 0 if it is finished, and 3 if not."""
+    from hpcpimc.cli.status import print_status
 
-    header = RunDirectory(options.directory).header()
-    run = header.job.run
-    state = "running, or killed since" if header.state == "running" else header.state
-    print(
-        f"{options.directory}: {state}; "
-        f"equilibration {min(header.sweep, run.equilibration):,} of {run.equilibration:,}, "
-        f"production {header.measured:,} of {run.sweeps:,} sweeps"
-    )
-    return 0 if header.state == "finished" else 3
+    return 0 if print_status(options.directory) else 3
 
 
 def analyze(options: Namespace) -> int:
-    """Print the results of stored runs, as of their last checkpoints."""
-    from hpcpimc.cli.tables import print_csv, print_results
+    """Print the results of stored runs or scans, as of their last checkpoints."""
+    from hpcpimc.analysis.scan import load_any
+    from hpcpimc.cli.tables import print_csv, print_tables
+    from hpcpimc.simulation.plan import Display
 
-    runs = [hpcpimc.load(directory) for directory in options.directories]
+    results = load_any(options.directories)
     if options.json:
-        summaries = [results.to_dict() for results in runs]
-        print(json.dumps(summaries if len(runs) > 1 else summaries[0], indent=2, allow_nan=False))
-    elif options.csv:
-        print_csv(runs)
-    for results in runs:
-        if not (options.json or options.csv):
-            print_results(results)
-        sys.stdout.flush()
-        for warning in results.warnings:
-            Display().warn(f"{results.directory}: {warning}" if len(runs) > 1 else warning)
+        print(results.to_json())
+    else:
+        (print_csv if options.csv else print_tables)(results)
+    for warning in results.warnings:
+        Display().warn(warning)
+    return 0
+
+
+def slurm(options: Namespace) -> int:
+    """Print or submit a batch script that requeues itself until the job is finished."""
+    from hpcpimc.cli.batch import batch_script, submit
+    from hpcpimc.job.reader import read_requests
+
+    script = batch_script(options, read_requests(options.job, options.set))
+    if options.submit:
+        return submit(script)
+    print(script, end="")
     return 0
 
 
@@ -99,4 +104,5 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "check": check,
     "status": status,
     "analyze": analyze,
+    "slurm": slurm,
 }

@@ -3,21 +3,24 @@
 import argparse
 import os
 import sys
+import time
 from pathlib import Path
 from typing import NoReturn
 
+import mpi4py
+
 from hpcpimc import __version__
 from hpcpimc.cli import commands
-from hpcpimc.errors import PLAIN_ERRORS, InputError
-from hpcpimc.simulation.plan import Display
-from hpcpimc.simulation.world import launched_tasks
+from hpcpimc.errors import PLAIN_ERRORS, InputError, exit_code
+from hpcpimc.simulation.allocation import launched_tasks
 
 OVERVIEW = """\
 other commands:
   hpcpimc example [NAME]        list the bundled jobs, or print one
   hpcpimc check JOB.yaml        validate a job; print its defaults and its cost
-  hpcpimc status DIR            how far a run has come
+  hpcpimc status DIR            how far a run or scan has come
   hpcpimc analyze DIR...        results from what is stored
+  hpcpimc slurm JOB.yaml        print or --submit a batch script
 
 To begin:  hpcpimc example minimal > job.yaml; hpcpimc job.yaml"""
 
@@ -31,6 +34,7 @@ def dispatch(arguments: list[str], started: float) -> int:
     try:
         if arguments and arguments[0] in commands.COMMANDS:
             options = _command_parser(arguments[0]).parse_args(arguments[1:])
+            mpi4py.rc.initialize = False  # a parallel h5py would start MPI
             return commands.COMMANDS[arguments[0]](options)
         return commands.run(_run_parser().parse_args(arguments or ["--help"]), started)
     except BrokenPipeError:  # as in `hpcpimc analyze DIR | head`
@@ -38,8 +42,12 @@ def dispatch(arguments: list[str], started: float) -> int:
         return 1
     except PLAIN_ERRORS as error:
         if launched_tasks()[0] == 0:
-            Display().error(str(error) or type(error).__name__)
-        return 2 if isinstance(error, InputError) else 1
+            print(
+                f"hpcpimc: error: {str(error) or type(error).__name__}", file=sys.stderr, flush=True
+            )
+        else:
+            time.sleep(1)  # the launcher may end the first task as soon as another one exits
+        return exit_code(error)
 
 
 def _run_parser() -> Parser:
@@ -52,7 +60,8 @@ def _run_parser() -> Parser:
         allow_abbrev=False,
     )
     _add_job(parser)
-    parser.add_argument("--output", type=Path, metavar="DIR", help="the run directory")
+    _add_output(parser)
+    _add_task(parser, "by default SLURM_ARRAY_TASK_ID, or else all in turn")
     parser.add_argument("--quiet", action="store_true", help="print only results and warnings")
     parser.add_argument("--version", action="version", version=f"hpcpimc {__version__}")
     return parser
@@ -66,6 +75,11 @@ def _command_parser(command: str) -> Parser:
         parser.add_argument("name", nargs="?", metavar="NAME")
     elif command == "check":
         _add_job(parser)
+        _add_task(parser, "by default all")
+    elif command == "slurm":
+        _add_job(parser)
+        _add_output(parser)
+        _add_batch(parser)
     elif command == "status":
         parser.add_argument("directory", type=Path, metavar="DIR")
     else:
@@ -85,3 +99,31 @@ def _add_job(parser: Parser) -> None:
         metavar="KEY.PATH=VALUE",
         help="override a key of the job; repeatable",
     )
+
+
+def _add_output(parser: Parser) -> None:
+    parser.add_argument("--output", type=Path, metavar="DIR", help="the run directory")
+
+
+def _add_task(parser: Parser, default: str) -> None:
+    explanation = f"one task of the scan, or one repeat of a job with none; {default}"
+    parser.add_argument("--task", type=int, metavar="N", help=explanation)
+
+
+def _add_batch(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--ranks", type=count, metavar="R", help="of each task; by default one for each walker")
+    add("--time", help="of each allocation; by default run.walltime, or 4h")
+    add("--partition")
+    add("--account")
+    add("--throttle", type=count, metavar="N", help="the most tasks that run at once")
+    add("--repeats", type=count, metavar="N", help="an array of independent repeats of the job")
+    add("--launcher", help="in place of mpirun, as in 'srun --mpi=pmix'")
+    add("--submit", action="store_true", help="pass the script to sbatch")
+
+
+def count(text: str) -> int:
+    """A whole number of at least 1. argparse names this function in its message."""
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)

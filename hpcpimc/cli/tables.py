@@ -9,15 +9,26 @@ from rich.console import Console
 from rich.table import Table
 
 from hpcpimc.analysis.observables import EXTENSIVE
-from hpcpimc.analysis.results import Estimate, Results, TemperatureResults
+from hpcpimc.analysis.results import Estimate, Point, Results, ScanResults, TemperatureResults
 from hpcpimc.simulation.plan import clock
 
 OVERVIEW = ("energy", "heat_capacity", "superfluid_fraction", "exchange_fraction")
+UNRELIABLE_MARK = "A * marks an unreliable error bar."
 FIELDS = ("mean", "error", "tau_int", "reliable")
 
 
-def print_results(results: Results) -> None:
-    console = Console(width=200, markup=False, highlight=False, emoji=False, soft_wrap=True)
+def print_tables(results: Results | ScanResults) -> None:
+    console = Console(width=250, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if isinstance(results, Results):
+        _print_run(console, results)
+        return
+    console.print(f"{results.directory or 'Runs'}: {results.state}. {UNRELIABLE_MARK}")
+    console.print(_overview([(_labels(point), point.pooled) for point in results.points]))
+    if results.missing_tasks:
+        console.print(f"Missing tasks: {','.join(map(str, results.missing_tasks))}")
+
+
+def _print_run(console: Console, results: Results) -> None:
     physical = results.job["units"] == "physical"
     console.print(
         f"{results.directory}: {results.state}. Particles: {results.particles}. "
@@ -32,19 +43,29 @@ def print_results(results: Results) -> None:
         console.print(_observables(each, results.particles))
         console.print(_moves(each))
     if len(results.results) > 1:
-        console.print("\nOverview (* marks an unreliable error bar)")
-        console.print(_overview(results))
+        console.print(f"\nOverview. {UNRELIABLE_MARK}")
+        console.print(_overview([({}, results)]))
     if results.round_trips is not None:
         console.print(
             f"Round trips from the coldest temperature to the hottest: {results.round_trips}"
         )
 
 
-def print_csv(runs: Sequence[Results]) -> None:
+def print_csv(results: Results | ScanResults) -> None:
+    """One row for each temperature of each point."""
+    if isinstance(results, Results):
+        runs = [({"directory": results.directory}, results)]
+    else:
+        runs = [
+            ({**each.parameters, "directory": each.directories[0]}, each.pooled)
+            for each in results.points
+        ]
     rows = [
         {
-            "directory": results.directory,
-            "particles": results.particles,
+            **labels,
+            "particles": run.particles,
+            "replicas": run.replicas,
+            "sweeps": run.sweeps,
             "temperature": each["temperature"],
             "slices": each["slices"],
             "swap_acceptance": each["swap_acceptance"],
@@ -54,8 +75,8 @@ def print_csv(runs: Sequence[Results]) -> None:
                 for field in FIELDS
             },
         }
-        for results in runs
-        for each in results.to_dict()["results"]
+        for labels, run in runs
+        for each in run.to_dict()["results"]
     ]
     columns = list(dict.fromkeys(name for row in rows for name in row))
     writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
@@ -93,17 +114,27 @@ def _moves(results: TemperatureResults) -> str:
     return f"Accepted: {', '.join(shares)}{closed}"
 
 
-def _overview(results: Results) -> Table:
-    names = [name for name in OVERVIEW if name in results.results[0].observables]
-    divisors = {name: results.particles if name.startswith(EXTENSIVE) else 1 for name in names}
-    titles = [f"{name} / N" if name.startswith(EXTENSIVE) else name for name in names]
-    table = _table("T", *titles, "swaps up")
-    for each in results.results:
-        cells = [
-            with_error(each.observables[name], divisor) + " *"[not each.observables[name].reliable]
-            for name, divisor in divisors.items()
-        ]
-        table.add_row(f"{each.temperature:.4g}", *cells, _percent(each.swap_acceptance))
+def _labels(point: Point) -> dict[str, object]:
+    name = point.parameters or {"directory": point.directories[0]}
+    return {**name, "runs": len(point.directories), "sweeps": f"{point.pooled.sweeps:,}"}
+
+
+def _overview(runs: Sequence[tuple[dict[str, object], Results]]) -> Table:
+    rows = []
+    for labels, results in runs:
+        for each in results.results:
+            row = {**labels, "T": f"{each.temperature:.4g}"}
+            for name in filter(each.observables.__contains__, OVERVIEW):
+                estimate, extensive = each.observables[name], name.startswith(EXTENSIVE)
+                text = with_error(estimate, results.particles if extensive else 1)
+                row[f"{name} / N" if extensive else name] = text + " *"[not estimate.reliable]
+            if results.round_trips is not None:
+                row["swaps up"] = _percent(each.swap_acceptance)
+            rows.append(row)
+    titles = list(dict.fromkeys(title for row in rows for title in row)) or [""]
+    table = _table(*titles)
+    for row in rows:
+        table.add_row(*(str(row.get(title, "")) for title in titles))
     return table
 
 

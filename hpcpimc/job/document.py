@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,10 @@ class Problem(Exception):
         self.key = key
 
 
+def split_key(path: str) -> Key:
+    return tuple(int(part) if part.isdecimal() else part for part in path.strip().split("."))
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The likely fix for a word that is not one of the choices."""
     choices = list(choices)
@@ -40,6 +44,7 @@ class Document:
     folder: Path
     tree: Any = None
     places: dict[Key, str] = field(default_factory=dict)
+    assigned: list[Key] = field(default_factory=list)
 
     @classmethod
     def from_file(cls, path: Path) -> "Document":
@@ -55,13 +60,23 @@ class Document:
     def from_mapping(cls, job: Mapping[str, Any]) -> "Document":
         return cls("the job", Path(), _copy(job))
 
+    def copy(self) -> "Document":
+        return replace(self, tree=_copy(self.tree), places=dict(self.places))
+
     def assign(self, assignment: str) -> None:
         """Apply one `--set KEY.PATH=VALUE`."""
         place = f"--set {assignment}"
         path, equals, text = assignment.partition("=")
-        key = tuple(int(part) if part.isdecimal() else part for part in path.strip().split("."))
+        key = split_key(path)
         if not equals or "" in key:
             raise InputError(f"{place}: write KEY.PATH=VALUE, as in --set run.sweeps=1000")
+        if key[0] == "scan" and len(key) > 1:  # whose own keys hold dots
+            key = ("scan", path.strip().removeprefix("scan."))
+        self.put(key, self._parse(text, key, place), place)
+        self.assigned.append(key)
+
+    def put(self, key: Key, value: Any, place: str) -> None:
+        """Set a value, and any sections that lead to it, as if they were written at `place`."""
         node = self.tree
         for depth, part in enumerate(key, start=1):
             if isinstance(node, list) and part not in range(len(node)):
@@ -72,17 +87,20 @@ class Document:
             if depth == len(key):
                 self.places = {k: v for k, v in self.places.items() if k[:depth] != key}
                 self.places[key] = place
-                node[part] = self._parse(text, key, place)
+                node[part] = _copy(value)
             elif not isinstance(node[part], dict | list):
                 named = str(part).endswith("potential") and node[part] not in (None, "none")
                 node[part] = {"type": node[part]} if named else {}
             node = node[part]
 
+    def place(self, key: Key) -> str:
+        """Where the key was written, or else the nearest section around it."""
+        known = (key[:length] for length in range(len(key), 0, -1))
+        return next((self.places[each] for each in known if each in self.places), self.name)
+
     def error(self, problem: Problem) -> InputError:
         key = problem.key
-        known = (key[:length] for length in range(len(key), 0, -1))
-        place = next((self.places[each] for each in known if each in self.places), self.name)
-        return InputError(f"{place}: {'.'.join(map(str, key))}: {problem}")
+        return InputError(f"{self.place(key)}: {'.'.join(map(str, key))}: {problem}")
 
     def _parse(self, text: str, key: Key, place: str | None) -> Any:
         try:

@@ -12,14 +12,17 @@ from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
 from hpcpimc.job.document import Document, Problem
 from hpcpimc.job.resolve import resolve
+from hpcpimc.job.scan import expand, take_scan
 from hpcpimc.job.schema import validate
-from hpcpimc.job.spec import Job
+from hpcpimc.job.spec import Job, Task
 from hpcpimc.job.xyz import read_start
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 # The keys that may change between launches of one run.
-ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "system.start")
+ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "run.hdf5", "system.start")
+# With these, the keys in which runs may differ and still estimate the same numbers.
+SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,10 @@ class Request:
     output: Path | None
 
 
-def read_request(source: Source, assignments: Iterable[str] = ()) -> Request:
+def read_requests(
+    source: Source, assignments: Iterable[str] = (), task: int | None = None
+) -> list[Request]:
+    """The job; or that task of it; or, if it has a scan, all of its tasks."""
     if isinstance(source, Mapping):
         document, output = Document.from_mapping(source), None
     else:
@@ -40,8 +46,16 @@ def read_request(source: Source, assignments: Iterable[str] = ()) -> Request:
     for assignment in assignments:
         document.assign(assignment)
     try:
+        scan = take_scan(document)
+    except Problem as problem:
+        raise document.error(problem) from None
+    return [_request(each, variant, output) for each, variant in expand(document, scan, task)]
+
+
+def _request(task: Task | None, document: Document, output: Path | None) -> Request:
+    try:
         given = validate(document.tree)
-        job = resolve(given)
+        job = replace(resolve(given), task=task)
         start = _read_start(document.folder, job)
     except Problem as problem:
         raise document.error(problem) from None
@@ -52,7 +66,10 @@ def read_request(source: Source, assignments: Iterable[str] = ()) -> Request:
 
 def stored_job(tree: dict[str, Any]) -> Job:
     """The inverse of `Job.to_dict`. It reads no other file."""
-    return resolve(validate(tree))
+    try:
+        return resolve(validate(tree))
+    except Problem as problem:
+        raise ValueError(f"its job's {'.'.join(map(str, problem.key))}: {problem}") from None
 
 
 def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
@@ -74,6 +91,12 @@ def differences(job: Job, stored: Job) -> list[str]:
         for key in new | old
         if key not in ADJUSTABLE and new.get(key) != old.get(key)
     ]
+
+
+def model_keys(job: Job) -> dict[str, Any]:
+    """What runs must share to be pooled."""
+    keys = _flatten(job.to_dict())
+    return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING}
 
 
 def _read_start(folder: Path, job: Job) -> Array | None:

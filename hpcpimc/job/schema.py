@@ -190,6 +190,7 @@ class Run(Section):
     seed: Annotated[int, whole(0, 2**128)] | None = None
     walltime: Annotated[Duration | None, unless("none")] = None
     checkpoint_every: Duration = 600
+    hdf5: Annotated[str, one_of("auto", "parallel", "serial")] = "auto"
 
 
 class Histograms(Section):
@@ -208,6 +209,7 @@ class JobFile(Section):
     measure: Annotated[list[Annotated[str, one_of(*CURVES)]] | None, Listed] = None
     histograms: Histograms = Histograms()
     output: str | None = None
+    scan: None = None  # expanded, and removed, before each task is validated
 
 
 def validate(tree: dict[str, Any]) -> JobFile:

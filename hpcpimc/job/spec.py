@@ -103,12 +103,25 @@ class Run:
     seed: int | None  # None until the first launch draws one
     walltime: float | None
     checkpoint_every: float
+    hdf5: str
 
 
 @dataclass(frozen=True)
 class Histograms:
     bins: int
     radius: float
+
+
+@dataclass(frozen=True)
+class Task:
+    """One point of a scan, or one repeat of a job. `siblings` is the range of all its indices."""
+
+    index: int
+    parameters: dict[str, Any]
+    siblings: tuple[int, int, int]
+
+    def __str__(self) -> str:
+        return ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
 
 
 @dataclass(frozen=True)
@@ -122,6 +135,7 @@ class Job:
     run: Run
     measure: tuple[str, ...]
     histograms: Histograms
+    task: Task | None = None
 
     @cached_property
     def scales(self) -> Scales:
@@ -135,6 +149,11 @@ class Job:
     def walkers(self) -> int:
         assert self.replicas
         return self.replicas * len(self.temperatures)
+
+    @property
+    def stream(self) -> int:
+        """Which of the seed's independent families of random streams it draws from."""
+        return self.task.index if self.task else 0
 
     @property
     def tempers(self) -> bool:
@@ -153,6 +172,7 @@ class Job:
     def to_dict(self) -> dict[str, Any]:
         """The job as a job file would spell it."""
         job: dict[str, Any] = _plain(asdict(self))
+        del job["task"]
         for key in ("pair_potential", "external_potential", "confinement"):
             job["system"][key] = job["system"][key] or "none"
         job["replicas"] = self.replicas or "auto"

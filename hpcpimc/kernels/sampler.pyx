@@ -116,10 +116,10 @@ cdef class Sampler:
         )
 
     def accept_stretch(self):
-        """Take the paths and the temperature of the last `weigh_stretch`."""
+        """Take the paths and the temperature of the `weigh_stretch` just made."""
         memcpy(self.paths.position, self.stretched, self.paths_size)
         self.paths.set_beta(self.stretched_beta)
-        self.loaded = False
+        self.loaded = True  # by `weigh_stretch`
 
     cdef check_anchors(self, int anchors):
         if not 1 <= anchors <= self.paths.layers:

@@ -12,6 +12,8 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
     kelvin, angstrom = (" K", " A") if job.units == "physical" else ("", "")
     particles = ", ".join(f"{p.count} {p.species} ({p.statistics})" for p in system.particles)
     potential = system.pair_potential["type"] if system.pair_potential else "none"
+    if job.task:
+        yield f"Task {job.task.index}: {job.task if job.task.parameters else 'a repeat of the job'}"
     yield f"System: {particles} in {system.dimensions}D, pair potential {potential}"
     if trap := system.external_potential:
         yield f"Trap: harmonic, omega {trap.omega:g}{kelvin}"

@@ -45,10 +45,11 @@ class Engine:
         self.scalars = [estimator() for estimator in SCALARS]
         self.curves = [CURVES[name](job) for name in job.measure]
         self.scalar_names = [name for estimator in SCALARS for name in estimator.NAMES]
-        self.columns = dict.fromkeys(self.scalar_names, 1)
-        self.columns |= {
-            name: each.size for name, each in zip(job.measure, self.curves, strict=True)
+        self.columns = {
+            "scalars": dict.fromkeys(self.scalar_names, 1),
+            "curves": {k: each.size for k, each in zip(job.measure, self.curves, strict=True)},
         }
+        self.widths = {kind: sum(widths.values()) for kind, widths in self.columns.items()}
         self.anchors = [self._anchors(temperature) for temperature in job.temperatures]
 
     def describe(self) -> str:

@@ -12,7 +12,8 @@ from hpcpimc.simulation.tempering import Ladder
 from hpcpimc.simulation.walker import Walker
 from hpcpimc.simulation.world import World
 
-ROUND = 10  # sweeps between swaps, and between adjustments of the moves
+TUNING_SWEEPS = 10
+SWAP_SWEEPS = 20  # a swap costs about a quarter of a sweep, and makes its ladder wait
 
 
 class Ensemble:
@@ -21,22 +22,22 @@ class Ensemble:
     So the result does not depend on how `advance` is called, or on the layout over ranks.
     """
 
-    def __init__(self, engine: Engine, layout: Layout, world: World) -> None:
+    def __init__(self, engine: Engine, own: range, layout: Layout, world: World) -> None:
         self.job = engine.job
         self.sweep = 0
-        self.walkers = [Walker(engine, index) for index in layout.walkers_of(world.rank)]
-        self.ladders = [
-            Ladder(list(walkers), world.subgroup(layout.ranks_of_ladder(replica)))
-            for replica, walkers in groupby(self.walkers, lambda walker: walker.replica)
-            if self.job.tempers
-        ]
+        self.walkers = [Walker(engine, index) for index in own]
+        self.ladders = []
+        if self.job.tempers:
+            for replica, walkers in groupby(self.walkers, lambda walker: walker.replica):
+                ranks = layout.ranks_of_ladder(replica)
+                holders = world.subgroup(ranks) if len(ranks) > 1 else World()
+                self.ladders.append(Ladder(list(walkers), holders))
 
     def begin(self, start: Array | None) -> None:
         for walker in self.walkers:
             walker.begin(start)
 
-    def restore(self, sweep: int, states: Mapping[str, Array]) -> None:
-        self.sweep = sweep
+    def restore(self, states: Mapping[str, Array]) -> None:
         for row, walker in enumerate(self.walkers):
             walker.restore({name: rows[row] for name, rows in states.items()})
 
@@ -44,17 +45,17 @@ class Ensemble:
         equilibration = self.job.run.equilibration
         while self.sweep < until:
             first, last = self.sweep, until
-            if first < equilibration or self.ladders:
-                last = min(last, (first // ROUND + 1) * ROUND)
+            if self.ladders:
+                last = min(last, _next_multiple(first, SWAP_SWEEPS))
             if first < equilibration:
-                last = min(last, equilibration)
+                last = min(last, equilibration, _next_multiple(first, TUNING_SWEEPS))
                 self._equilibrate(first, last)
             else:
                 for walker in self.walkers:
                     walker.sample(first - equilibration, last - equilibration)
-            if last % ROUND == 0:
+            if last % SWAP_SWEEPS == 0:
                 for ladder in self.ladders:
-                    ladder.swap(last // ROUND % 2)
+                    ladder.swap(last // SWAP_SWEEPS % 2)
             if last == equilibration:
                 for walker in self.walkers:
                     walker.rung.clear_counts()
@@ -75,8 +76,12 @@ class Ensemble:
     def _equilibrate(self, first: int, last: int) -> None:
         for walker in self.walkers:
             walker.sampler.equilibrate(last - first)
-            if last % ROUND == 0:
-                walker.tuner.adapt(ROUND, last)
+            if last % TUNING_SWEEPS == 0:
+                walker.tuner.adapt(TUNING_SWEEPS, last)
+
+
+def _next_multiple(sweep: int, period: int) -> int:
+    return (sweep // period + 1) * period
 
 
 def _stack(rows: Iterable[dict[str, Array]]) -> dict[str, Array]:

@@ -1,45 +1,49 @@
 """What a job will cost, from a short trial on this machine."""
 
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from hpcpimc.arrays import Array
-from hpcpimc.job.reader import settle
-from hpcpimc.job.spec import Job
+from hpcpimc.job.reader import Request, settle
 from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.ensemble import ROUND
-from hpcpimc.simulation.plan import clock
+from hpcpimc.simulation.ensemble import TUNING_SWEEPS
 from hpcpimc.simulation.walker import Walker
-from hpcpimc.storage.blocks import MOST_EQUAL, block_count
+from hpcpimc.storage.blocks import schedules
 
 TRIAL_SECONDS = 0.4
 PROGRAM_BYTES = 100e6  # Python and its libraries on rank 0
-BYTES_PER_BEAD = 350  # the paths, the action's caches, and a checkpoint's copies
+BYTES_PER_BEAD = 250  # the paths, the action's caches, and a checkpoint's copies
+STORED_BYTES_PER_BEAD = 28
 
 
-def forecast(job: Job, start: Array | None) -> Iterator[str]:
-    temperatures = len(job.temperatures)
-    settled = settle(job, ranks=1)
-    engine = Engine(replace(settled, run=replace(settled.run, block=None)))
-    walkers, beads = settled.walkers, job.path.layers * job.system.count
-    even = [ranks for ranks in range(1, walkers + 1) if walkers % ranks == 0]
-    more = "" if job.replicas else f", or any multiple of {temperatures}, which adds replicas"
-    yield f"Walkers: {walkers} (replicas x temperatures = {settled.replicas} x {temperatures})"
-    yield f"Ranks that share them evenly: {', '.join(map(str, even))}{more}"
-    yield (
-        f"Memory of a rank: about {_size(PROGRAM_BYTES)}, "
-        f"plus {_size(beads * BYTES_PER_BEAD)} for each of its walkers"
-    )
-    blocks = block_count(job.run.sweeps, job.run.block)
-    rows = blocks + (blocks if job.run.block else min(blocks, MOST_EQUAL))
-    disk = walkers * (8 * rows * sum(engine.columns.values()) + 28 * beads) + 2e5
-    yield f"Disk: about {_size(disk)}"
-    seconds = job.total_sweeps * _sweep_seconds(engine, start)
-    yield f"Kernel here: {engine.describe()}"
-    yield (
-        f"Estimated time: {clock(seconds)} with a rank for each walker, "
-        f"{clock(seconds * walkers)} on one rank"
+@dataclass(frozen=True)
+class Forecast:
+    """For one replica, where the job leaves their number open."""
+
+    kernel: str
+    walkers: int
+    walker_bytes: float
+    gathered_bytes: float  # what rank 0 needs besides, to read or write all walkers
+    disk_bytes: float
+    walker_seconds: float
+
+
+def forecast(request: Request) -> Forecast:
+    job = settle(request.job, ranks=1)
+    engine = Engine(replace(job, run=replace(job.run, block=None)))
+    beads = job.path.layers * job.system.count
+    state, blocks, merged = STORED_BYTES_PER_BEAD * beads, 0, 0
+    for kind, schedule in schedules(job).items():
+        count, row = schedule.count(job.run.sweeps), 8 * engine.widths[kind] + 4
+        blocks += row * count
+        merged += row * (count if schedule.fixed else min(count, schedule.most))
+    return Forecast(
+        kernel=engine.describe(),
+        walkers=job.walkers,
+        walker_bytes=BYTES_PER_BEAD * beads,
+        gathered_bytes=3 * job.walkers * (state + merged),
+        disk_bytes=job.walkers * (3 * state + blocks + merged) + 3e5,
+        walker_seconds=job.total_sweeps * _sweep_seconds(engine, request.start),
     )
 
 
@@ -50,12 +54,8 @@ def _sweep_seconds(engine: Engine, start: Array | None) -> float:
     while time.perf_counter() - began < TRIAL_SECONDS:
         walker.sampler.equilibrate(1)
         sweeps += 1
-        if sweeps % ROUND == 0:
-            walker.tuner.adapt(ROUND, sweeps)
+        if sweeps % TUNING_SWEEPS == 0:
+            walker.tuner.adapt(TUNING_SWEEPS, sweeps)
     began = time.perf_counter()
     walker.sample(0, sweeps)
     return (time.perf_counter() - began) / sweeps
-
-
-def _size(size: float) -> str:
-    return f"{size / 1e9:.1f} GB" if size > 1e9 else f"{size / 1e6:.1f} MB"

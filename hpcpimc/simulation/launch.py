@@ -1,87 +1,117 @@
-"""One launch of a job, on every rank: prepare, run, publish."""
+"""One launch of a job, on every rank: for each task in turn, prepare, run and publish."""
 
+import math
 import time
 import traceback
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
 from hpcpimc.errors import PLAIN_ERRORS, InputError, StorageError
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.ensemble import Ensemble
 from hpcpimc.simulation.layout import Layout
-from hpcpimc.simulation.loop import noting_signals, run_loop
-from hpcpimc.simulation.plan import Display, Plan
+from hpcpimc.simulation.loop import run_loop
+from hpcpimc.simulation.plan import Display, Order, Plan
+from hpcpimc.simulation.saving import Saver
 from hpcpimc.simulation.world import World
 
 if TYPE_CHECKING:
-    from hpcpimc.analysis.results import Results
-    from hpcpimc.job.reader import Source
+    from hpcpimc.analysis.results import Results, ScanResults
+    from hpcpimc.simulation.agenda import Agenda
     from hpcpimc.simulation.steward import Steward
+
+T = TypeVar("T")
 
 
 def launch(
-    source: "Source",
-    world: World,
-    display: Display,
-    output: Path | None = None,
-    assignments: Iterable[str] = (),
-    started: float | None = None,
-) -> "Results | None":
-    """Run, resume or just read the job's run. Rank 0 gets the results.
+    order: Order, world: World, display: Display, signals: list[int]
+) -> "Results | ScanResults | None":
+    """Run, resume or just read what was ordered. Rank 0 gets the results.
 
     A refusal is raised on every rank. Any other failure ends all ranks, lest some wait for ever.
-    `started` is the `time.monotonic()` from which `run.walltime` counts.
+    `signals` is the list in which the stop signals are being collected.
     """
-    started = time.monotonic() if started is None else started
-    steward: Steward | None = None
-    with ExitStack() as stack:
-        signals = stack.enter_context(noting_signals())
+    agenda: Agenda | None = None
 
-        def prepare() -> Plan:
-            nonlocal steward
-            from hpcpimc.simulation.steward import Steward  # its imports are for rank 0 alone
+    def next_plan() -> Plan | None:
+        nonlocal agenda
+        from hpcpimc.simulation.agenda import Agenda  # its imports are for rank 0 alone
 
-            steward = stack.enter_context(closing(Steward(display, started)))
-            return steward.prepare(source, assignments, output, world)
+        agenda = agenda or Agenda(order, world, display)
+        return agenda.next_plan()
 
-        with _all_or_none(world, display, spare=(InputError, StorageError)):
-            plan = world.on_first(prepare, (InputError, StorageError))
+    try:
+        while plan := _on_first(world, display, next_plan):
+            with _all_or_none(world, display):
+                if not plan.finished:
+                    _work(plan, world, agenda.steward if agenda else None, signals)
+                if agenda:
+                    agenda.conclude()
+                if world.start_largest([len(signals)]).rest()[0]:
+                    break
         with _all_or_none(world, display):
-            if not plan.finished:
-                _work(plan, world, steward, signals)
-            results = steward.publish() if steward else None
-            world.rest_until_all_arrive()
+            results = agenda.results() if agenda else None
+            world.start_largest([0]).rest()  # MPI_Finalize would spin meanwhile
         return results
+    finally:
+        if agenda:
+            agenda.close()
 
 
 def _work(plan: Plan, world: World, steward: "Steward | None", signals: list[int]) -> None:
     layout = Layout(plan.job.walkers, len(plan.job.temperatures), world.size)
-    if world.rank >= layout.ranks:
-        return
-    workers = world.subgroup(range(layout.ranks))
-    ensemble = Ensemble(Engine(plan.job), layout, workers)
+    working = world.rank < layout.ranks
+    workers = world.subgroup(range(layout.ranks)) if working else World()
+    own = layout.walkers_of(world.rank) if working else range(0)
+    ensemble = Ensemble(Engine(plan.job), own, layout, workers)
+    ensemble.sweep = plan.sweep
     if plan.sweep == 0:
         ensemble.begin(plan.start)
-    else:
-        ensemble.restore(plan.sweep, workers.scatter(steward.deal(layout) if steward else None))
-    run_loop(ensemble, workers, steward, signals)
+    elif working:
+        ensemble.restore(workers.scatter(steward.deal(layout) if steward else None))
+    saver = Saver(ensemble, workers, steward, plan.write_together) if working else None
+    run_loop(ensemble, world, saver, steward, signals)
     # Not on failure: releasing a communicator may wait for ranks that will never come.
     ensemble.close()
     workers.close()
 
 
+def _on_first(world: World, display: Display, work: Callable[[], T]) -> T:
+    """Do `work` on rank 0, and return its result, or raise its refusal, on every rank."""
+    outcome: list[T] | Exception | None = None
+    with _all_or_none(world, display):
+        if world.rank == 0:
+            try:
+                outcome = [work()]
+            except (InputError, StorageError) as error:
+                # As a plain one, so that the other ranks need no import to receive it.
+                plain = InputError if isinstance(error, InputError) else StorageError
+                outcome = plain(str(error))
+        world.start_largest([0]).rest()
+        outcome = world.broadcast(outcome)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome[0]
+
+
 @contextmanager
-def _all_or_none(
-    world: World, display: Display, spare: tuple[type[Exception], ...] = ()
-) -> Iterator[None]:
-    """Aborts every rank if this one fails, unless with an error that they all raise."""
+def _all_or_none(world: World, display: Display) -> Iterator[None]:
+    """Aborts every rank if this one fails."""
     try:
         yield
-    except Exception as error:
-        if world.size == 1 or isinstance(error, spare):
+    except BaseException as error:
+        if world.size == 1:
             raise
-        plain = isinstance(error, PLAIN_ERRORS)
-        display.error(f"rank {world.rank}: {error if plain else traceback.format_exc()}")
+        # If many ranks fail alike, the first ends the others before they repeat its message.
+        time.sleep(0.6 * math.log2(world.rank + 1))
+        display.end_progress()
+        display.error(f"rank {world.rank}: {_in_one_line(error)}")
         world.abort()
+
+
+def _in_one_line(error: BaseException) -> str:
+    if isinstance(error, PLAIN_ERRORS) and str(error):
+        return str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} (in {frame.name}, {frame.filename}:{frame.lineno})"

@@ -1,10 +1,25 @@
 """What passes between rank 0, the other ranks and the user."""
 
+import os
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
+
+
+@dataclass(frozen=True)
+class Order:
+    """What the user asked of a launch. `run.walltime` counts from the monotonic time `started`."""
+
+    source: str | os.PathLike[str] | Mapping[str, Any]
+    started: float
+    output: Path | None = None
+    assignments: Sequence[str] = ()
+    task: int | None = None
 
 
 @dataclass(frozen=True)
@@ -14,6 +29,7 @@ class Plan:
     job: Job
     start: Array | None
     sweep: int
+    write_together: bool
 
     @property
     def finished(self) -> bool:

@@ -17,13 +17,17 @@ class Rung:
     order of the sweeps, whichever ranks make them, and are the same to the bit on any layout.
     """
 
-    def __init__(self, moves: Mapping[str, type[Move]], values: int, scalars: int) -> None:
+    def __init__(self, moves: Mapping[str, type[Move]], scalars: int, curves: int) -> None:
         numbers = sum(len(move.SETTINGS) + len(move.COUNTS) for move in moves.values())
-        self.data = np.zeros(values + scalars**2 + len(SWAP_COUNTS) + numbers)
+        self.data = np.zeros(scalars + curves + scalars**2 + len(SWAP_COUNTS) + numbers)
         self._used = 0
-        self.sums = self._take(values)
+        self.sums = self._take(scalars + curves)
         self.products = self._take(scalars**2).reshape(scalars, scalars)
-        self.fields: dict[str, Array] = {"sums": self.sums, "products": self.products}
+        self.fields: dict[str, Array] = {
+            "sums/scalars": self.sums[:scalars],
+            "sums/curves": self.sums[scalars:],
+            "products": self.products,
+        }
         self.swaps = self._take_named("swaps", SWAP_COUNTS)
         self.settings, self.counts = {}, {}
         for name, move in moves.items():

@@ -1,5 +1,6 @@
 """One configuration with its own random stream, at whichever temperature it now holds."""
 
+from array import array
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,7 +13,7 @@ from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.rung import Rung
 from hpcpimc.simulation.start import start_positions
 from hpcpimc.simulation.tuning import Tuner, moves_of
-from hpcpimc.storage.blocks import block_end
+from hpcpimc.storage.blocks import Schedule, schedules
 
 
 class Walker:
@@ -25,11 +26,13 @@ class Walker:
         self.index = index
         self.replica, self.level = divmod(index, len(job.temperatures))
         self.heading = self.round_trips = 0
-        seeds = np.random.SeedSequence(job.run.seed, spawn_key=(0, self.replica, self.level))
+        seeds = np.random.SeedSequence(
+            job.run.seed, spawn_key=(job.stream, self.replica, self.level)
+        )
         self._bits = np.random.SFC64(seeds)
         self.random = np.random.Generator(self._bits)
         moves = moves_of(job)
-        self.rung = rung = Rung(moves, sum(engine.columns.values()), len(engine.scalar_names))
+        self.rung = rung = Rung(moves, **engine.widths)
         self.tuner = Tuner(job, rung)
         action, random = engine.new_action(), Random(self._bits)
         self.paths = action.paths
@@ -40,8 +43,10 @@ class Walker:
             engine.scalars,
             engine.curves,
         )
-        self._finished_sums = bytearray()
-        self._finished_levels: list[int] = []
+        self._series = {
+            kind: _Series(schedule, rung.fields[f"sums/{kind}"])
+            for kind, schedule in schedules(job).items()
+        }
 
     @property
     def temperature(self) -> float:
@@ -59,24 +64,24 @@ class Walker:
         """Make the measured sweeps from index `first` up to `last`, and close full blocks."""
         rung, anchors = self.rung, self.engine.anchors[self.level]
         while first < last:
-            end = block_end(first, self.job.run.block)
-            self.sampler.sample(min(end, last) - first, anchors, rung.sums, rung.products)
-            if end <= last:
-                self._finished_sums += rung.sums.tobytes()
-                self._finished_levels.append(self.level)
-                rung.sums[:] = 0
-            first = end
+            ends = [(each.schedule.end(first), each) for each in self._series.values()]
+            stop = min(last, *(end for end, _ in ends))
+            self.sampler.sample(stop - first, anchors, rung.sums, rung.products)
+            for end, series in ends:
+                if end == stop:
+                    series.close_block(self.level)
+            first = stop
 
     @property
     def unsaved_bytes(self) -> int:
-        return len(self._finished_sums)
+        return sum(len(series.sums) for series in self._series.values())
 
     def take_blocks(self) -> dict[str, Array]:
         """The blocks that it has closed since the last call, and their temperatures."""
-        sums = np.frombuffer(self._finished_sums).reshape(-1, len(self.rung.sums))
-        levels = np.array(self._finished_levels, np.int32)
-        self._finished_sums, self._finished_levels = bytearray(), []
-        return {"sums": sums, "level": levels}
+        blocks = {}
+        for kind, series in self._series.items():
+            blocks[f"{kind}/sums"], blocks[f"{kind}/level"] = series.take()
+        return blocks
 
     def state(self) -> dict[str, Array]:
         """All that its future depends on."""
@@ -100,3 +105,22 @@ class Walker:
         self._bits.state = bits
         for name, field in self.rung.fields.items():
             field[...] = state[name]
+
+
+class _Series:
+    """The closed blocks that await a checkpoint. `open_sums` is the rung's block under way."""
+
+    def __init__(self, schedule: Schedule, open_sums: Array) -> None:
+        self.schedule, self._open_sums = schedule, open_sums
+        self.sums, self._levels = bytearray(), array("i")
+
+    def close_block(self, level: int) -> None:
+        self.sums += self._open_sums.tobytes()
+        self._levels.append(level)
+        self._open_sums[:] = 0
+
+    def take(self) -> tuple[Array, Array]:
+        sums = np.frombuffer(self.sums).reshape(-1, len(self._open_sums))
+        levels = np.array(self._levels, np.int32)
+        self.sums, self._levels = bytearray(), array("i")
+        return sums, levels

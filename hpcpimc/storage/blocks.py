@@ -1,27 +1,41 @@
-"""Where stored blocks begin and end.
+"""Where stored blocks begin and end."""
 
-Automatic blocks start at 10 sweeps and double in length whenever the run does, so that it
-always merges into 256 to 512 equal blocks. The schedule does not depend on `run.sweeps`,
-and so an extended run stores exactly what an uninterrupted one would.
-"""
+from dataclasses import dataclass
+
+from hpcpimc.job.spec import Job
 
 SHORTEST = 10
-MOST_EQUAL = 512
 
 
-def block_length(sweep: int, block: int | None) -> int:
-    """The length of the block that holds the measured sweep of that index."""
-    return block or SHORTEST << (sweep // (SHORTEST * MOST_EQUAL)).bit_length()
+@dataclass(frozen=True)
+class Schedule:
+    """Blocks of a `fixed` length, or else blocks that double in length whenever the run does.
+
+    Those start at 10 sweeps, and always merge into between half of `most` and `most` equal
+    blocks. The schedule does not depend on `run.sweeps`, so an extended run stores exactly what
+    an uninterrupted one would. Sweeps here are the measured ones, counted from 0.
+    """
+
+    fixed: int | None
+    most: int
+
+    def length(self, sweep: int) -> int:
+        """The length of the block that holds that sweep."""
+        return self.fixed or SHORTEST << (sweep // (SHORTEST * self.most)).bit_length()
+
+    def end(self, sweep: int) -> int:
+        """The number of sweeps at which that block is complete."""
+        length = self.length(sweep)
+        return (sweep // length + 1) * length
+
+    def count(self, sweeps: int) -> int:
+        """The number of blocks that so many sweeps complete."""
+        length = self.length(sweeps)
+        doublings = 0 if self.fixed else (length // SHORTEST).bit_length() - 1
+        return sweeps // length + doublings * self.most // 2
 
 
-def block_end(sweep: int, block: int | None) -> int:
-    """The number of measured sweeps at which that block is complete."""
-    length = block_length(sweep, block)
-    return (sweep // length + 1) * length
-
-
-def block_count(sweeps: int, block: int | None) -> int:
-    """The number of blocks that so many measured sweeps complete."""
-    length = block_length(sweeps, block)
-    doublings = 0 if block else (length // SHORTEST).bit_length() - 1
-    return sweeps // length + doublings * MOST_EQUAL // 2
+def schedules(job: Job) -> dict[str, Schedule]:
+    """Curves are wide, so they keep few blocks whatever `run.block` says."""
+    scalars = {"scalars": Schedule(job.run.block, most=512)}
+    return scalars | ({"curves": Schedule(None, most=128)} if job.measure else {})

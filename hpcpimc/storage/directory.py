@@ -1,14 +1,16 @@
 """The files of one run, and who may write them."""
 
+import errno
 import fcntl
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from hpcpimc.errors import InputError, StorageError
 from hpcpimc.storage.checkpoint import Checkpoints
-from hpcpimc.storage.files import open_hdf5, publish_bytes
+from hpcpimc.storage.files import DamagedError, open_hdf5, publish, write_partial
 from hpcpimc.storage.header import Header
 from hpcpimc.storage.record import Record
 
@@ -27,7 +29,7 @@ class RunDirectory:
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Name a directory with --output.")
         if self.checkpoints.exists():
-            return self.checkpoints.read_header()
+            return self.header()
         with suppress(FileNotFoundError, StorageError):
             return self._published_header()
         taken = [self._results, self._summary, *self.checkpoints.folder.glob("blocks-*")]
@@ -40,31 +42,45 @@ class RunDirectory:
             )
         return None
 
+    def has_run(self) -> bool:
+        return self.checkpoints.exists() or self._results.is_file()
+
     def header(self) -> Header:
-        """That of the run here, for a reader."""
+        """That of the run here, without a look at its blocks."""
         self._require_run()
         if self.checkpoints.exists():
-            return self.checkpoints.read_header()
+            return self.checkpoints.newest(check_blocks=False).header
         return self._published_header()
 
     def read(self) -> Record:
-        """The newest data: the checkpoint, or results.h5 where that alone was kept."""
+        """The newest whole data: a checkpoint's, or those of results.h5."""
         self._require_run()
         if not self.checkpoints.exists():
             return Record.read(self._results)
-        header, walkers = self.checkpoints.read_state()
-        return Record.assemble(header, walkers, self.checkpoints.read_blocks(header))
+        try:
+            newest = self.checkpoints.newest()
+        except DamagedError as error:
+            if record := self._published_instead(str(error), least_sweep=0):
+                return record
+            raise
+        if newest.damage and (
+            record := self._published_instead(newest.damage, newest.header.sweep)
+        ):
+            return record
+        blocks = self.checkpoints.read_blocks(newest.header)
+        return replace(Record.assemble(newest.header, newest.walkers, blocks), damage=newest.damage)
 
     def is_published(self, header: Header) -> bool:
-        """Whether results.h5 and summary.json are current."""
+        """Whether results.h5 and summary.json are whole and current."""
         if not self.checkpoints.exists():
             return True
         with suppress(FileNotFoundError, StorageError):
-            return self._summary.exists() and self._published_header() == header
+            return self._summary.exists() and Record.read(self._results).header == header
         return False
 
     def publish(self, record: Record, summary: str) -> None:
-        publish_bytes(self._summary, f"{summary}\n".encode())
+        write_partial(self._summary, f"{summary}\n".encode())
+        publish(self._summary)
         record.write(self._results)  # last, since `is_published` goes by it
 
     @contextmanager
@@ -74,7 +90,8 @@ class RunDirectory:
             self.checkpoints.folder.mkdir(parents=True, exist_ok=True)
             lock = self._lock.open("a")
         except OSError as error:
-            raise InputError(
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+            raise (StorageError if full else InputError)(
                 f"cannot write to {self.path}: {error.strerror}. Choose another with --output."
             ) from None
         with lock:
@@ -94,12 +111,19 @@ class RunDirectory:
         with suppress(OSError), self._log.open("a", encoding="utf-8", errors="replace") as file:
             file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {text}\n")
 
+    def _published_instead(self, damage: str, least_sweep: int) -> Record | None:
+        with suppress(FileNotFoundError, DamagedError):
+            record = Record.read(self._results)
+            if record.header.sweep >= least_sweep:
+                return replace(record, damage=f"{damage} These results are from results.h5.")
+        return None
+
     def _published_header(self) -> Header:
         with open_hdf5(self._results) as file:
             return Header.read(file)
 
     def _require_run(self) -> None:
-        if not (self.checkpoints.exists() or self._results.is_file()):
+        if not self.has_run():
             raise InputError(
                 f"there is no run in {self.path}. Name the directory that holds its run.log."
             )

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,22 +12,46 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.errors import StorageError
 
+LIBRARY_VERSION = ("v110", "v110")  # HDF5 1.10 and later read it, and its metadata has checksums
 
-def publish_bytes(path: Path, data: bytes | memoryview) -> None:
-    """Write beside `path`, flush to the disk, and rename. What was there survives a failure."""
-    partial = path.with_name(f".{path.name}.partial")
+
+class DamagedError(StorageError):
+    """A stored file that is truncated, altered or missing."""
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Names the file and the cause of a failure, and leaves no half-written file behind."""
     try:
-        with partial.open("wb") as file:
+        yield
+    except (OSError, RuntimeError) as error:
+        with suppress(OSError):
+            partial_of(path).unlink()
+        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+        raise StorageError(
+            f"cannot write {path}: {cause}. What was stored before is whole, "
+            "and the same command resumes from it."
+        ) from None
+
+
+def partial_of(path: Path) -> Path:
+    """Where a file is written before it is published."""
+    return path.with_name(f".{path.name}.partial")
+
+
+def write_partial(path: Path, data: bytes | memoryview) -> None:
+    with writing(path):
+        partial_of(path).unlink(missing_ok=True)  # a killed launch's ranks may still hold it
+        with partial_of(path).open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(partial, path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise StorageError(
-            f"cannot write {path}: {error.strerror}. What was stored before is whole."
-        ) from None
+
+
+def publish(path: Path) -> None:
+    """Give the written file its name. What was there survives a failure."""
+    with writing(path):
+        os.replace(partial_of(path), path)
     with suppress(OSError):  # some file systems cannot sync a folder
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -37,35 +61,37 @@ def publish_bytes(path: Path, data: bytes | memoryview) -> None:
 
 
 @contextmanager
-def new_hdf5(path: Path) -> Iterator[h5py.File]:
+def partial_hdf5(path: Path) -> Iterator[h5py.File]:
     """An HDF5 file, built in memory so that the library never meets a full disk."""
     image = io.BytesIO()
-    with h5py.File(image, "w", libver=("v110", "v110")) as file:  # its metadata has checksums
+    with h5py.File(image, "w", libver=LIBRARY_VERSION) as file:
         yield file
-    publish_bytes(path, image.getbuffer())
+    write_partial(path, image.getbuffer())
 
 
 @contextmanager
 def open_hdf5(path: Path) -> Iterator[h5py.File]:
     """Opens without a lock, since a published file never changes."""
     try:
-        with path.open("rb") as stream, h5py.File(stream, "r") as file:
-            yield file
-    except (FileNotFoundError, StorageError):
+        stream = path.open("rb")
+    except FileNotFoundError:
         raise
-    except (OSError, KeyError, RuntimeError) as error:
-        raise StorageError(f"{path} is damaged or unreadable: {error}") from None
-
-
-def write_arrays(group: h5py.Group, arrays: Mapping[str, Array]) -> None:
-    for name, array in arrays.items():
-        group.create_dataset(name, data=array, fletcher32=bool(array.ndim and array.size))
+    except OSError as error:
+        raise StorageError(f"cannot read {path}: {error.strerror}") from None
+    try:
+        with stream, h5py.File(stream, "r") as file:
+            yield file
+    except StorageError:
+        raise
+    except (OSError, KeyError, RuntimeError, ValueError) as error:
+        raise DamagedError(f"{path} is damaged ({error})") from None
 
 
 def read_arrays(group: h5py.Group) -> dict[str, Array]:
     """Every dataset below the group, by its path from there."""
     arrays: dict[str, Array] = {}
-    for name, item in group.items():
+    for name in group:
+        item = group[name]
         if isinstance(item, h5py.Group):
             arrays |= {f"{name}/{inner}": array for inner, array in read_arrays(item).items()}
         else:

@@ -1,14 +1,15 @@
 """What a stored file says about its run, as attributes of the HDF5 root."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import h5py
 
 from hpcpimc import __version__
 from hpcpimc.errors import StorageError
 from hpcpimc.job.reader import stored_job
-from hpcpimc.job.spec import Job
+from hpcpimc.job.spec import Job, Task
 
 FORMAT = 1
 UNITS = {
@@ -20,7 +21,7 @@ UNITS = {
 @dataclass(frozen=True)
 class Header:
     job: Job
-    columns: dict[str, int]  # the raw measurements in their stored order, and each one's width
+    columns: dict[str, dict[str, int]]  # of scalars and curves: in order, names and widths
     state: str = "running"
     sweep: int = 0  # sweeps made by each walker, equilibration included
     segments: int = 0  # files of blocks in the checkpoint
@@ -32,36 +33,42 @@ class Header:
     def measured(self) -> int:
         return max(0, self.sweep - self.job.run.equilibration)
 
-    def write(self, file: h5py.File) -> None:
-        file.attrs.update(
-            format=FORMAT,
-            program="hpcpimc",
-            version=self.version,
-            units=UNITS[self.job.units],
-            job=json.dumps(self.job.to_dict()),
-            columns=json.dumps(list(self.columns.items())),
-            state=self.state,
-            sweep=self.sweep,
-            segments=self.segments,
-            cpu_seconds_equilibration=self.cpu_equilibration,
-            cpu_seconds_production=self.cpu_production,
-        )
+    def attributes(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "program": "hpcpimc",
+            "version": self.version,
+            "units": UNITS[self.job.units],
+            "job": json.dumps(self.job.to_dict()),
+            "task": json.dumps(self.job.task and asdict(self.job.task)),
+            "columns": json.dumps(self.columns),
+            "state": self.state,
+            "sweep": self.sweep,
+            "segments": self.segments,
+            "cpu_seconds_equilibration": self.cpu_equilibration,
+            "cpu_seconds_production": self.cpu_production,
+        }
 
     @classmethod
     def read(cls, file: h5py.File) -> "Header":
-        attributes = file.attrs
-        if attributes["format"] > FORMAT:
+        stored: dict[str, Any] = dict(file.attrs)
+        stored |= {key: text.decode() for key, text in stored.items() if isinstance(text, bytes)}
+        if stored["format"] > FORMAT:
             raise StorageError(
-                f"this run is in format {attributes['format']}, from hpcpimc "
-                f"{attributes['version']}. Upgrade hpcpimc to read it."
+                f"this run is in format {stored['format']}, from hpcpimc {stored['version']}. "
+                "Upgrade hpcpimc to read it."
             )
+        task = json.loads(stored["task"])
         return cls(
-            job=stored_job(json.loads(attributes["job"])),
-            columns=dict(json.loads(attributes["columns"])),
-            state=attributes["state"],
-            sweep=int(attributes["sweep"]),
-            segments=int(attributes["segments"]),
-            cpu_equilibration=float(attributes["cpu_seconds_equilibration"]),
-            cpu_production=float(attributes["cpu_seconds_production"]),
-            version=attributes["version"],
+            job=replace(
+                stored_job(json.loads(stored["job"])),
+                task=task and Task(task["index"], task["parameters"], tuple(task["siblings"])),
+            ),
+            columns=json.loads(stored["columns"]),
+            state=stored["state"],
+            sweep=int(stored["sweep"]),
+            segments=int(stored["segments"]),
+            cpu_equilibration=float(stored["cpu_seconds_equilibration"]),
+            cpu_production=float(stored["cpu_seconds_production"]),
+            version=stored["version"],
         )

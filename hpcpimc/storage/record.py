@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.storage.blocks import block_end, block_length
-from hpcpimc.storage.files import new_hdf5, open_hdf5, read_arrays, write_arrays
+from hpcpimc.storage.blocks import Schedule, schedules
+from hpcpimc.storage.files import open_hdf5, partial_hdf5, publish, read_arrays
 from hpcpimc.storage.header import Header
 
 
@@ -18,15 +18,18 @@ class Record:
 
     header: Header
     arrays: dict[str, Array]
+    damage: str | None = None  # why these are not the newest data
 
     def group(self, name: str) -> dict[str, Array]:
         prefix = f"{name}/"
         return {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}
 
     def write(self, path: Path) -> None:
-        with new_hdf5(path) as file:
-            self.header.write(file)
-            write_arrays(file, self.arrays)
+        with partial_hdf5(path) as file:
+            file.attrs.update(self.header.attributes())
+            for name, array in self.arrays.items():
+                file.create_dataset(name, data=array, fletcher32=array.size > 0)
+        publish(path)
 
     @classmethod
     def read(cls, path: Path) -> "Record":
@@ -39,36 +42,59 @@ class Record:
     ) -> "Record":
         """Sort a checkpoint's rows from walkers to temperatures, and merge to equal blocks."""
         job = header.job
-        shape = (job.replicas or 0, len(job.temperatures))
-        replica = np.arange(job.walkers) // len(job.temperatures)
-        length = block_length(max(header.measured - 1, 0), job.run.block)
-        starts = np.arange(0, header.measured, length)
-        sums = np.zeros((*shape, len(starts), sum(header.columns.values())))
-        levels = np.zeros((job.walkers, len(starts)), np.int32)
-        sweep = 0
+        tables = {
+            kind: _Table(header, schedule, walkers[f"sums/{kind}"].shape[1])
+            for kind, schedule in schedules(job).items()
+        }
         for segment in segments:
-            for block, level in enumerate(segment["level"].T):
-                sums[replica, level, sweep // length] += segment["sums"][:, block]
-                levels[:, sweep // length] = level
-                sweep = block_end(sweep, job.run.block)
-        if sweep < header.measured:
-            sums[replica, walkers["level"], -1] += walkers["sums"]
-            levels[:, -1] = walkers["level"]
+            for kind, table in tables.items():
+                for block, levels in enumerate(segment[f"{kind}/level"].T):
+                    table.add(levels, segment[f"{kind}/sums"][:, block])
+        arrays = {"temperatures": np.array(job.temperatures)}
+        for kind, table in tables.items():
+            means = table.finish(walkers["level"], walkers[f"sums/{kind}"])
+            arrays[f"block_sweeps/{kind}"] = table.sweeps
+            start = 0
+            for name, width in header.columns[kind].items():
+                columns = start if kind == "scalars" else slice(start, start + width)
+                arrays[f"{kind}/{name}"] = means[..., columns]
+                start += width
 
-        block_sweeps = np.minimum(length, header.measured - starts)
-        sums /= block_sweeps[:, None]
-        arrays = {"temperatures": np.array(job.temperatures), "block_sweeps": block_sweeps}
-        edges = np.cumsum([0, *header.columns.values()])
-        for name, start, end in zip(header.columns, edges, edges[1:], strict=False):
-            if name in job.measure:
-                arrays[f"curves/{name}"] = sums[..., start:end]
-            else:
-                arrays[f"scalars/{name}"] = sums[..., start]
-        by_level = np.lexsort((walkers["level"], replica)).reshape(shape)
+        scalars = tables["scalars"]
+        by_level = np.lexsort((walkers["level"], scalars.replica)).reshape(scalars.shape)
         arrays["products"] = walkers["products"][by_level] / max(header.measured, 1)
-        arrays["walkers/level"] = levels.reshape(*shape, len(starts))
-        arrays["walkers/round_trips"] = walkers["round_trips"].reshape(shape)
+        arrays["walkers/level"] = scalars.levels.reshape(*scalars.shape, len(scalars.sweeps))
+        arrays["walkers/round_trips"] = walkers["round_trips"].reshape(scalars.shape)
         for name, rows in walkers.items():
             if name.startswith(("moves/", "swaps/")):
                 arrays[name] = rows[by_level]
         return cls(header, arrays)
+
+
+class _Table:
+    """Equal blocks as [replica, temperature, block, column], filled in the order of the sweeps."""
+
+    def __init__(self, header: Header, schedule: Schedule, width: int) -> None:
+        job = header.job
+        self._schedule, self._measured, self._sweep = schedule, header.measured, 0
+        self._length = schedule.length(max(header.measured - 1, 0))
+        starts = np.arange(0, header.measured, self._length)
+        self.sweeps = np.minimum(self._length, header.measured - starts)
+        self.shape = (job.walkers // len(job.temperatures), len(job.temperatures))
+        self.replica = np.arange(job.walkers) // len(job.temperatures)
+        self.levels = np.zeros((job.walkers, len(starts)), np.int32)
+        self._sums = np.zeros((*self.shape, len(starts), width))
+
+    def add(self, levels: Array, sums: Array) -> None:
+        """Add the next stored block of every walker."""
+        block = self._sweep // self._length
+        self._sums[self.replica, levels, block] += sums
+        self.levels[:, block] = levels
+        self._sweep = self._schedule.end(self._sweep)
+
+    def finish(self, levels: Array, open_sums: Array) -> Array:
+        """The block means, with the block that is still under way."""
+        if self._sweep < self._measured:
+            self.add(levels, open_sums)
+        self._sums /= self.sweeps[:, None]
+        return self._sums

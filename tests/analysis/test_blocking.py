@@ -24,11 +24,11 @@ def estimate(series, block=1):
     starts = np.arange(0, series.shape[1], block)
     sweeps = np.diff([*starts, series.shape[1]])
     arrays = {
-        "block_sweeps": sweeps,
+        "block_sweeps/scalars": sweeps,
         "scalars/x": (np.add.reduceat(series, starts, axis=1) / sweeps)[:, None],
         "products": np.mean(series**2, axis=1).reshape(-1, 1, 1, 1),
     }
-    record = Record(SimpleNamespace(columns={"x": 1}), arrays)
+    record = Record(SimpleNamespace(columns={"scalars": {"x": 1}}), arrays)
     measured, formula = samples.Samples(record, 0), itemgetter("x")
     return measured.estimate(formula, measured.common_level([formula]))
 

@@ -3,7 +3,7 @@ import json
 import os
 import pty
 import shutil
-import signal
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,10 +12,11 @@ import yaml
 
 import hpcpimc
 from hpcpimc.cli.commands import JOBS
-from hpcpimc.job.reader import read_request
-from tests.systems import numbers, small_cluster
-
-ENDLESS = 10**9
+from hpcpimc.cli.progress import choose_display
+from hpcpimc.simulation.launch import launch
+from hpcpimc.simulation.plan import Order
+from hpcpimc.simulation.world import World
+from tests.systems import numbers, read_request, small_cluster
 
 
 def test_run_then_status_and_analyze(shell):
@@ -76,29 +77,6 @@ def test_every_bundled_job_runs(path):
     assert coldest.observables["potential_energy"].mean < 0
 
 
-def test_walltime_stops_a_run_that_then_resumes(shell):
-    shell.write(small_cluster(sweeps=ENDLESS, walltime="3s", equilibration=0))
-    assert "The same command resumes" in shell("job.yaml")[1]
-    assert "stopped" in shell("status", "job", code=3)[0]
-    summary = json.loads((shell.folder / "job/summary.json").read_text())
-    assert summary["state"] == "stopped"
-    more = summary["sweeps"] + 10
-    shell("job.yaml", "--set", f"run.sweeps={more}", "--set", "run.walltime=none")
-    assert hpcpimc.load(shell.folder / "job").sweeps == more
-
-
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
-def test_an_ended_run_resumes_to_the_same_result(shell, ending):
-    shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.01s"))
-    process = shell.start("job.yaml")
-    shell.wait_for_measurements()
-    assert hpcpimc.load(shell.folder / "job").state == "running"
-    process.send_signal(ending)
-    assert process.wait(timeout=60) == (0 if ending == signal.SIGTERM else -ending)
-    job = small_cluster(sweeps=hpcpimc.load(shell.folder / "job").sweeps + 50)
-    assert numbers(hpcpimc.run(job, shell.folder / "job")) == numbers(hpcpimc.run(job))
-
-
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_a_terminal_shows_a_bar(shell, ranks):
     shell.write(small_cluster())
@@ -114,12 +92,9 @@ def test_a_terminal_shows_a_bar(shell, ranks):
     assert b"production" in screen and b" left" in screen and b"\r\x1b[2K" in screen
 
 
-def test_a_batch_log_gets_plain_lines(tmp_path, monkeypatch, capsys):
-    from hpcpimc.cli.main import dispatch
-
-    monkeypatch.setattr("hpcpimc.simulation.steward.FIRST_LOG_SECONDS", 0)
-    (tmp_path / "job.yaml").write_text(yaml.safe_dump(small_cluster()))
-    assert dispatch([str(tmp_path / "job.yaml"), "--output", str(tmp_path / "run")], 0) == 0
+def test_a_batch_log_gets_plain_lines(monkeypatch, capsys):
+    monkeypatch.setattr("hpcpimc.simulation.timekeeper.FIRST_LOG_SECONDS", 0)
+    launch(Order(small_cluster(), time.monotonic()), World(), choose_display(), [])
     err = capsys.readouterr().err
     assert "production: sweep 508 of 508 (100%)" in err
     assert "\x1b" not in err and "\r" not in err
@@ -130,11 +105,6 @@ def test_without_mpi_it_runs_and_says_how_to_get_it(shell):
     _, err = shell("job.yaml", env={"MPI4PY_LIBMPI": str(shell.folder / "no-libmpi.so")})
     assert "No MPI library" in err and "pip install mpich" in err
     assert numbers(hpcpimc.load(shell.folder / "job")) == numbers(hpcpimc.run(small_cluster()))
-
-
-def test_spare_ranks_are_reported(shell):
-    shell.write(small_cluster(sweeps=20) | {"temperatures": 1, "replicas": 1})
-    assert "1 of 2 ranks are spare" in shell("job.yaml", ranks=2)[1]
 
 
 def test_an_unbuilt_source_folder_is_explained(shell):

@@ -7,8 +7,9 @@ import pytest
 
 from hpcpimc import InputError
 from hpcpimc.job import quantities, schema
-from hpcpimc.job.reader import read_request, stored_job
+from hpcpimc.job.reader import stored_job
 from hpcpimc.simulation.engine import CURVES
+from tests.systems import read_request
 
 MINIMAL = "system:\n  particles: [{species: He4, count: 2}]\ntemperatures: 1.0\n"
 EXAMPLES = sorted((Path(__file__).parents[2] / "jobs").glob("*.yaml"))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hpcpimc.job.reader import read_request, settle
+from hpcpimc.job.reader import settle
 from hpcpimc.kernels.actions.processor import instruction_sets
 from hpcpimc.kernels.estimator import Snapshot
 from hpcpimc.kernels.random import Random
@@ -9,6 +9,7 @@ from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.walker import Walker
 from tests.exact import POTENTIALS
+from tests.systems import read_request
 
 TRAP = {"type": "harmonic", "omega": 3}
 SYSTEMS = {

@@ -35,7 +35,7 @@ def test_a_gap_is_reported_with_a_ladder_that_closes_it():
 def test_acceptance_does_not_fall_as_beads_are_added():
     """A plain swap of these 192 beads passes less than once in a million."""
     few, many = (
-        ladder([1, 1.3], 2, slices, 10_000).results[0].swap_acceptance for slices in (2, 64)
+        ladder([1, 1.3], 2, slices, 20_000).results[0].swap_acceptance for slices in (2, 64)
     )
     assert many > 0.45
     assert many == pytest.approx(few, abs=0.13)  # 500 attempts give each an error of 0.022

@@ -1,9 +1,9 @@
 import pytest
 
 import hpcpimc
-from hpcpimc.job.reader import read_request
 from hpcpimc.simulation import tuning
 from hpcpimc.simulation.engine import Engine
+from tests.systems import read_request
 
 
 def hydrogen(sweeps):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hpcpimc
-from hpcpimc.simulation.steward import Steward
+from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.storage import blocks
 from hpcpimc.storage.directory import RunDirectory
 from tests.systems import ideal_gas, numbers, small_cluster
@@ -39,7 +39,7 @@ def test_load_and_summary_hold_what_run_returned(whole):
 def test_results_file_reads_with_h5py_alone(whole):
     with h5py.File(whole.directory / "results.h5") as file:
         assert json.loads(file.attrs["job"])["run"]["seed"] == 7
-        weights = file["block_sweeps"][:]
+        weights = file["block_sweeps/scalars"][:]
         potential = file["scalars/potential_energy"][:]
         assert file["curves/density"].shape == (2, 3, 41, 100)
     assert list(weights) == [10] * 40 + [3]
@@ -55,7 +55,7 @@ def test_results_file_is_enough_to_load(whole, tmp_path):
 
 
 def test_stopping_at_every_chance_changes_nothing(whole, tmp_path, monkeypatch):
-    monkeypatch.setattr(Steward, "time_is_up", lambda *_: True)
+    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
     monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 17)
     stops = []
     while (results := hpcpimc.run(small_cluster(), tmp_path)).state == "stopped":
@@ -77,16 +77,16 @@ def test_automatic_blocks_merge_to_what_fixed_ones_give(tmp_path):
     hpcpimc.run(job(12_345), tmp_path / "auto")
     hpcpimc.run(job(12_345, 40), tmp_path / "fixed")
     auto, fixed = (RunDirectory(tmp_path / name).read().arrays for name in ("auto", "fixed"))
-    assert list(auto["block_sweeps"]) == [40] * 308 + [25]
+    assert list(auto["block_sweeps/scalars"]) == [40] * 308 + [25]
     np.testing.assert_allclose(auto["scalars/energy_virial"], fixed["scalars/energy_virial"], 1e-12)
 
 
 @pytest.mark.parametrize("block", [None, 1000])
 def test_block_count_follows_the_schedule(block):
-    sweep = 0
+    schedule, sweep = blocks.Schedule(block, most=512), 0
     for count in range(1, 2000):
-        sweep = blocks.block_end(sweep, block)
-        assert blocks.block_count(sweep, block) == count == blocks.block_count(sweep - 1, block) + 1
+        sweep = schedule.end(sweep)
+        assert schedule.count(sweep) == count == schedule.count(sweep - 1) + 1
 
 
 def test_a_drawn_seed_is_kept_for_the_next_launch(tmp_path):
@@ -134,3 +134,10 @@ def test_a_directory_in_use_is_refused(tmp_path):
     with RunDirectory(tmp_path).claim(), pytest.raises(hpcpimc.InputError, match="another launch"):
         hpcpimc.run(small_cluster(), tmp_path)
     assert hpcpimc.run(small_cluster(sweeps=1), tmp_path).state == "finished"
+
+
+def test_parallel_hdf5_cannot_be_forced_on_a_serial_h5py(tmp_path, monkeypatch):
+    monkeypatch.setattr("hpcpimc.simulation.steward.can_write_together", lambda: False)
+    with pytest.raises(hpcpimc.InputError, match="built without MPI"):
+        hpcpimc.run(small_cluster(hdf5="parallel"), tmp_path)
+    assert contents(tmp_path) == {}

@@ -1,0 +1,104 @@
+"""Two ranks against one, what swaps and checkpoints cost, and whether that grows with a run."""
+
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean, median
+from typing import Any
+
+import numpy as np
+
+from benchmarks.workloads import HYDROGEN
+
+Report = dict[str, Any]
+TURNS = 3
+CHECKPOINT_EVERY = 600  # seconds, the default
+
+
+def timed(job: dict[str, Any], ranks: int) -> list[Report]:
+    """What each rank measured."""
+    launcher = ["mpirun", "-n", str(ranks)] * (ranks > 1)
+    command = [*launcher, sys.executable, "-m", "benchmarks.timed_run", json.dumps(job)]
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    done = subprocess.run(command, capture_output=True, text=True, check=False, env=env)
+    if done.returncode:
+        sys.exit(done.stderr)
+    reports: list[Report] = json.loads(done.stdout)
+    return reports
+
+
+def hydrogen(sweeps: int, equilibration: int = 300, **keys: Any) -> dict[str, Any]:
+    return HYDROGEN | {"run": {"equilibration": equilibration, "sweeps": sweeps, "seed": 1}, **keys}
+
+
+def speed_up() -> None:
+    """The three ways of running take turns, so that they share the machine's noise."""
+    print(
+        "| Two walkers | 2 ranks over 1 | Two processes over one | Their ratio |\n|---|---|---|---|"
+    )
+    cases = {
+        "Replicas": hydrogen(3000, temperatures=2, replicas=2),
+        "One ladder": hydrogen(3000, temperatures=[2, 2.12], replicas=1),
+    }
+    for name, job in cases.items():
+        turns = []
+        for _ in range(TURNS):
+            one, two = timed(job, 1)[0]["production"], timed(job, 2)[0]["production"]
+            with ThreadPoolExecutor() as pool:
+                apart = mean(each[0]["production"] for each in pool.map(timed, [job] * 2, [1] * 2))
+            turns.append((one / two, 2 * one / apart, apart / (2 * two)))
+        cells = (
+            f"{median(each):.2f} ({min(each):.2f} to {max(each):.2f})"
+            for each in zip(*turns, strict=True)
+        )
+        print(f"| {name} | {' | '.join(cells)} |")
+
+
+def overheads() -> None:
+    """On one rank nothing waits, so the times of the walkers show what waiting would cost."""
+    walkers = 24
+    job = hydrogen(600, temperatures={"from": 1, "to": 4, "count": walkers}, replicas=1)
+    (report,) = timed(job, 1)
+    seconds = report["seconds"]
+    rounds = np.reshape(seconds["sample"], (-1, walkers))
+    print(
+        f"\nA ladder of {walkers} from 1 to 4 K, with {1e3 * rounds.mean():.0f} ms between swaps:"
+    )
+    print(f"- swaps take {sum(seconds['swap']) / report['production']:.1%} of production")
+    checkpoint, publishing = max(seconds["save"]), report["publishing"]
+    print(
+        f"- a checkpoint takes {checkpoint:.2f} s, {checkpoint / CHECKPOINT_EVERY:.3%} by default"
+    )
+    print(f"- the results take {publishing:.2f} s, once a launch")
+    busy = rounds.mean() / rounds.max(axis=1).mean()
+    print(f"- with a rank each, walkers would work {busy:.0%} of the time")
+
+
+def traffic() -> None:
+    report = timed(hydrogen(2000, temperatures=[1, 1.06], replicas=1, measure=["density"]), 2)[1]
+    print(f"\nRank 1 of a ladder of two, in {report['production']:.1f} s:\n")
+    print("| Call | Count | Largest, bytes |\n|---|---|---|")
+    for name, sizes in report["messages"].items():
+        print(f"| {name} | {np.count_nonzero(sizes)} | {max(sizes)} |")
+
+
+def growth() -> None:
+    print("\n| Blocks | Checkpoint, ms | MB of rank 1 | MB of rank 0, sampling | and at the end |")
+    print("|---|---|---|---|---|")
+    for blocks in (20_000, 200_000):
+        run = {"equilibration": 0, "sweeps": blocks, "block": 1, "checkpoint_every": "0.1s"}
+        job = HYDROGEN | {"temperatures": 6, "path": {"slices": 4}, "run": run | {"seed": 1}}
+        first, second = timed(job | {"measure": ["density"]}, 2)
+        print(
+            f"| {blocks:,} | {1e3 * median(first['seconds']['save'][-7:]):.0f} "
+            f"| {second['megabytes']:.0f} | {first['sampling_megabytes']:.0f} "
+            f"| {first['megabytes']:.0f} |"
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed_up, overheads, traffic, growth)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

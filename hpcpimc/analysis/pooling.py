@@ -1,0 +1,99 @@
+"""Independent runs of one job, combined. Each counts by the sweeps that it has measured."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import fdtrc
+
+from hpcpimc.analysis.blocking import FALSE_ALARM, FEWEST_BLOCKS
+from hpcpimc.analysis.results import Curve, Estimate, Results, TemperatureResults
+from hpcpimc.analysis.samples import DISAGREEMENT
+from hpcpimc.arrays import Array
+
+# Among many sound runs, some are flagged by chance. A problem is kept if this share has it.
+TELLING_SHARE = 0.25
+
+
+def pool(runs: Sequence[Results]) -> Results:
+    """`replicas` is their sum, and `sweeps` the mean over those replicas."""
+    state = combined_state([run.state for run in runs])
+    measured = [run for run in runs if run.sweeps] or runs[:1]
+    if len(measured) == 1:
+        return replace(measured[0], state=state)
+    samples = np.array([run.sweeps * run.replicas for run in measured], float)
+    weights, replicas = samples / samples.sum(), sum(run.replicas for run in measured)
+    by_temperature = zip(*(run.results for run in measured), strict=True)
+    trips = [run.round_trips for run in measured if run.round_trips is not None]
+    return replace(
+        measured[0],
+        state=state,
+        replicas=replicas,
+        sweeps=round(samples.sum() / replicas),
+        cpu_seconds={k: sum(run.cpu_seconds[k] for run in runs) for k in runs[0].cpu_seconds},
+        round_trips=sum(trips) if trips else None,
+        results=[_pool_temperature(each, weights) for each in by_temperature],
+        directory=None,
+    )
+
+
+def combined_state(states: Sequence[str]) -> str:
+    return next((state for state in ("running", "stopped") if state in states), "finished")
+
+
+def _pool_temperature(runs: Sequence[TemperatureResults], weights: Array) -> TemperatureResults:
+    first = runs[0]
+    return replace(
+        first,
+        swap_acceptance=float(weights @ [run.swap_acceptance for run in runs]),
+        observables={
+            name: _pool_estimates([run.observables[name] for run in runs], weights)
+            for name in first.observables
+        },
+        curves={
+            name: _pool_curves([run.curves[name] for run in runs], weights) for name in first.curves
+        },
+        moves={
+            move: {key: float(weights @ [run.moves[move][key] for run in runs]) for key in keys}
+            for move, keys in first.moves.items()
+        },
+    )
+
+
+def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
+    means, errors, taus = np.array([(e.mean, e.error, e.tau_int) for e in estimates]).T
+    mean, error, agreement = _combine(means, errors, weights)
+    seen = dict.fromkeys(problem for each in estimates for problem in each.problems)
+    shares = {name: weights @ [name in each.problems for each in estimates] for name in seen}
+    problems = [name for name in seen if shares[name] >= TELLING_SHARE]
+    if agreement < FALSE_ALARM and DISAGREEMENT not in problems:
+        problems.append(DISAGREEMENT)
+    known = np.isfinite(taus)
+    tau = float(np.average(taus[known], weights=weights[known])) if known.any() else math.nan
+    return Estimate(float(mean), float(error), tau, tuple(problems))
+
+
+def _pool_curves(curves: Sequence[Curve], weights: Array) -> Curve:
+    means, errors = np.array([(each.mean, each.error) for each in curves]).swapaxes(0, 1)
+    mean, error, _ = _combine(means, errors, weights)
+    unreliable = weights @ [not each.reliable for each in curves]
+    return Curve(curves[0].x, mean, error, bool(unreliable < TELLING_SHARE))
+
+
+def _combine(means: Array, errors: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """The mean, its error, and the chance of the runs' scatter, as for replicas.
+
+    A run's squared error goes as 1 / weight, so each run's estimates that of the whole. A run
+    that is too short to have one takes it from the others.
+    """
+    mean = weights @ means
+    known = np.isfinite(errors).reshape(len(weights), -1).all(axis=1)
+    scatter = np.sqrt(weights @ (means - mean) ** 2 / (len(weights) - 1))
+    if not known.any():
+        return mean, scatter, np.ones_like(scatter)
+    within = np.sqrt(weights[known] ** 2 @ errors[known] ** 2 / weights[known].sum())
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.where(scatter > 1e-12 * np.abs(mean), (scatter / within) ** 2, 0)
+    chance = fdtrc(len(weights) - 1, (FEWEST_BLOCKS - 1) / np.sum(weights**2), ratio)
+    return mean, np.where(chance < 0.05, scatter, within), chance

@@ -1,0 +1,116 @@
+"""The SLURM script of a job."""
+
+import math
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from hpcpimc.errors import InputError
+from hpcpimc.job.quantities import duration
+from hpcpimc.job.reader import Request
+
+DEFAULT_SECONDS = 4 * 3600
+
+BODY = """
+{setup}
+
+# The run stops by itself before the allocation ends. Signals reach this shell; pass them on.
+# A job that was cancelled gets TERM, and must not come back.
+{launcher} "${{hpcpimc[@]}}" {arguments} &
+run=$!
+trap 'interrupted=1; kill -USR1 $run' USR1
+trap 'interrupted=1; cancelled=1; kill -USR1 $run' TERM
+while interrupted=; wait $run; code=$?; [ -n "$interrupted" ]; do :; done
+[ $code -eq 0 ] || exit $code
+
+# Requeue until it is finished, and never after an error.
+"${{hpcpimc[@]}}" status {directory}
+code=$?
+[ $code -eq 3 ] || exit $code
+[ -n "$cancelled" ] || scontrol requeue {job}
+"""
+
+
+def batch_script(options: Namespace, requests: list[Request]) -> str:
+    job = requests[0].job
+    if job.task and options.repeats:
+        raise InputError("--repeats is for a job with no scan. Scan run.seed instead.")
+    tasks = len(requests) if job.task else options.repeats
+    if options.throttle and not tasks:
+        raise InputError("--throttle needs an array: a job with a scan, or --repeats.")
+    walkers = max((each.job.replicas or 1) * len(each.job.temperatures) for each in requests)
+    seconds = _seconds(options.time) if options.time else job.run.walltime or DEFAULT_SECONDS
+    directives = {
+        "job-name": re.sub(r"[^\w.+-]", "_", Path(options.job).stem, flags=re.ASCII),
+        "ntasks": options.ranks or walkers,
+        "time": slurm_time(seconds),
+        "partition": _word("--partition", options.partition),
+        "account": _word("--account", options.account),
+        "array": tasks and f"0-{tasks - 1}" + (f"%{options.throttle}" if options.throttle else ""),
+        # SLURM may send it a minute early, which would leave a short job no time at all.
+        "signal": "B:USR1@60" if seconds >= 600 else None,
+        "open-mode": "append",
+    }
+    header = [f"#SBATCH --{name}={value}" for name, value in directives.items() if value]
+    output = options.output or requests[0].output
+    assert output  # a job file always has one
+    setup = (
+        f"cd {shlex.quote(str(Path.cwd()))} || exit 1",
+        f"hpcpimc=({shlex.quote(sys.executable)} -m hpcpimc)",
+        f"output={shlex.quote(_path(output))}",
+        "cancelled=",
+    )
+    assignments = [f"--set={each}" for each in options.set]
+    body = BODY.format(
+        setup="\n".join(setup),
+        launcher=_launcher(options.launcher),
+        arguments=shlex.join([_path(options.job), *assignments]) + ' --output "$output"',
+        directory='"$output/task-$(printf %04d "$SLURM_ARRAY_TASK_ID")"' if tasks else '"$output"',
+        job='"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"' if tasks else '"$SLURM_JOB_ID"',
+    )
+    return "\n".join(["#!/bin/bash", *header, "#SBATCH --requeue", body])
+
+
+def submit(script: str) -> int:
+    if not shutil.which("sbatch"):
+        raise InputError("there is no sbatch here. Leave out --submit to print the script.")
+    return int(subprocess.run(["sbatch"], input=script, text=True, check=False).returncode != 0)
+
+
+def slurm_time(seconds: float) -> str:
+    hours, minutes = divmod(math.ceil(seconds / 60), 60)  # SLURM counts whole minutes
+    days, hours = divmod(hours, 24)
+    return f"{f'{days}-' * (days > 0)}{hours:02}:{minutes:02}:00"
+
+
+def _seconds(text: str) -> float:
+    try:
+        return duration(f"{text}min" if text.isdecimal() else text)  # as sbatch reads it
+    except ValueError as error:
+        raise InputError(f"--time: {error}") from None
+
+
+def _word(flag: str, text: str | None) -> str | None:
+    """#SBATCH lines have no safe quoting, so only names may stand in them."""
+    if text is not None and not re.fullmatch(r"[\w.,:@+/-]+", text, flags=re.ASCII):
+        raise InputError(f"{flag} {text!r} is not a name. Use letters, digits and . , : @ + / _ -")
+    return text
+
+
+def _path(path: str | Path) -> str:
+    return str(Path(path).expanduser().absolute())
+
+
+def _launcher(given: str | None) -> str:
+    """By default, the mpirun that belongs to this Python, or else that of the site."""
+    if given:
+        try:
+            return shlex.join(shlex.split(given))
+        except ValueError as error:
+            raise InputError(f"--launcher {given!r}: {error}") from None
+    found = shutil.which("mpirun", path=Path(sys.executable).parent) or shutil.which("mpirun")
+    return f'{shlex.quote(found)} -n "$SLURM_NTASKS"' if found else "srun"

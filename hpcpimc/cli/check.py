@@ -1,0 +1,62 @@
+"""A job with its defaults, and what to ask of a batch system for it."""
+
+import shlex
+from collections.abc import Iterator
+
+import yaml
+
+from hpcpimc.cli.batch import slurm_time
+from hpcpimc.job.reader import Request
+from hpcpimc.simulation.forecast import PROGRAM_BYTES, Forecast, forecast
+from hpcpimc.simulation.plan import clock
+
+MOST_TRIALS = 8
+LONGEST_REQUEST = 24 * 3600  # a longer run requeues itself
+
+
+def print_check(name: str, requests: list[Request]) -> None:
+    """Of a scan, it prints the first task in full, and tries those with the most work."""
+    first = requests[0]
+    print(yaml.safe_dump(first.job.to_dict(), sort_keys=False, default_flow_style=None))
+    print(f"# Output: {first.output}")
+    if first.job.task:
+        print(f"# Scan: {len(requests)} tasks, of which the first is shown above")
+    heaviest = sorted(requests, key=_work, reverse=True)[:MOST_TRIALS]
+    trials = [(each, forecast(each)) for each in sorted(heaviest, key=lambda r: r.job.stream)]
+    for request, cost in trials:
+        if task := request.job.task:
+            print(f"#\n# Task {task.index}: {task}")
+        for line in _describe(request, cost):
+            print(f"# {line}")
+    ranks = max(cost.walkers for _, cost in trials)
+    seconds = min(1.5 * max(cost.walker_seconds for _, cost in trials) + 300, LONGEST_REQUEST)
+    command = ["hpcpimc", "slurm", name, "--ranks", str(ranks), "--time", slurm_time(seconds)]
+    print(f"#\n# For SLURM: {shlex.join(command)}")
+
+
+def _describe(request: Request, cost: Forecast) -> Iterator[str]:
+    temperatures, walkers = len(request.job.temperatures), cost.walkers
+    even = [ranks for ranks in range(1, walkers + 1) if walkers % ranks == 0]
+    more = f", or any multiple of {temperatures}, which adds replicas" * (not request.job.replicas)
+    replicas = walkers // temperatures
+    yield f"Walkers: {walkers} (replicas x temperatures = {replicas} x {temperatures})"
+    yield f"Ranks that share them evenly: {', '.join(map(str, even))}{more}"
+    yield (
+        f"Memory of a rank: about {_size(PROGRAM_BYTES)}, plus {_size(cost.walker_bytes)} "
+        f"for each of its walkers; rank 0 needs {_size(cost.gathered_bytes)} more"
+    )
+    yield f"Disk: about {_size(cost.disk_bytes)}"
+    yield f"Kernel here: {cost.kernel}"
+    yield (
+        f"Estimated time: {clock(cost.walker_seconds)} with a rank for each walker, "
+        f"{clock(cost.walker_seconds * walkers)} on one rank"
+    )
+
+
+def _work(request: Request) -> int:
+    job = request.job
+    return job.total_sweeps * job.path.layers * job.system.count**2
+
+
+def _size(size: float) -> str:
+    return f"{size / 1e9:.1f} GB" if size > 1e9 else f"{size / 1e6:.1f} MB"

@@ -1,0 +1,29 @@
+"""The signals that ask for a checkpoint and a clean stop."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
+
+
+def note_signals(received: list[int]) -> list[int]:
+    """From now on, collect them in that list, instead of dying of them."""
+    for each in STOP_SIGNALS:
+        signal.signal(each, lambda number, _: received.append(number))
+    return received
+
+
+@contextmanager
+def noting_signals() -> Iterator[list[int]]:
+    """The same for a while, inside someone else's program."""
+    if threading.current_thread() is not threading.main_thread():
+        yield []
+        return
+    before = {each: signal.getsignal(each) for each in STOP_SIGNALS}
+    try:
+        yield note_signals([])
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, signal.SIG_DFL if handler is None else handler)

@@ -1,0 +1,85 @@
+"""The batch script, run by bash with stand-ins for SLURM. tests/cluster has the real thing."""
+
+import os
+import shlex
+from signal import SIGTERM, SIGUSR1
+
+import mpi4py
+import pytest
+
+import hpcpimc
+from hpcpimc.cli.main import dispatch
+from tests.shell import ENDLESS, wait_until
+from tests.systems import small_cluster
+
+AWKWARD = "it's $(touch hacked) `touch hacked`; a\n#SBATCH job"
+
+
+@pytest.fixture
+def write_script(shell, monkeypatch, capsys):
+    monkeypatch.chdir(shell.folder)
+    monkeypatch.setattr(mpi4py.rc, "initialize", True)  # so that it is put back
+    (shell.folder / "scontrol").write_text('#!/bin/sh\necho "$@" >> requeued\n')
+    (shell.folder / "scontrol").chmod(0o755)
+
+    def write_script(*arguments, code=0):
+        assert dispatch(["slurm", *arguments], 0) == code
+        out, err = capsys.readouterr()
+        (shell.folder / "job.sh").write_text(out)
+        return out or err
+
+    return write_script
+
+
+def start(shell, **variables):
+    variables |= {"SLURM_NTASKS": "1", "PATH": f"{shell.folder}:{os.environ['PATH']}"}
+    return shell.start("job.sh", program=["bash"], env=variables)
+
+
+def test_directives(shell, write_script):
+    shell.write(small_cluster() | {"scan": {"path.slices": [4, 5, 6]}})
+    flags = "--time 36h --partition short,long --account phy-1 --throttle 2"
+    directives = write_script("job.yaml", *shlex.split(flags)).replace("#SBATCH ", "").split()
+    assert {"--ntasks=6", "--time=1-12:00:00", "--array=0-2%2", "--requeue"} < set(directives)
+    assert {"--partition=short,long", "--account=phy-1", "--signal=B:USR1@60"} < set(directives)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--partition", "a\nrm x"], ["--account", "a b"], ["--time", "soon"], ["--throttle", "2"]],
+)
+def test_bad_flags_are_refused(shell, write_script, flags):
+    shell.write(small_cluster())
+    assert flags[0] in write_script("job.yaml", *flags, code=2)
+
+
+def test_users_text_stays_text(shell, write_script):
+    shell.write(small_cluster(sweeps=10), f"{AWKWARD}.yaml")
+    script = write_script(f"{AWKWARD}.yaml", "--set", "temperatures=[1, 2]", "--repeats", "2")
+    assert all(line.startswith("#SBATCH --") for line in script.split("\n\n")[0].splitlines()[1:])
+    process = start(shell, SLURM_ARRAY_TASK_ID="1")
+    assert process.wait(timeout=60) == 0, process.stderr.read()
+    assert list(hpcpimc.load(shell.folder / AWKWARD / "task-0001").temperatures) == [1, 2]
+    assert not {"hacked", "requeued"} & set(os.listdir(shell.folder))
+
+
+@pytest.mark.parametrize(("signal", "requeued"), [(SIGUSR1, True), (SIGTERM, False)])
+def test_a_signal_stops_the_run_and_only_a_cancelled_job_stays_away(
+    shell, write_script, signal, requeued
+):
+    shell.write(small_cluster(sweeps=ENDLESS))
+    write_script("job.yaml")
+    process = start(shell, SLURM_JOB_ID="12")
+    wait_until(lambda: "Checkpoint" in shell.log(), "the launch")
+    process.send_signal(signal)
+    assert process.wait(timeout=60) == 0
+    assert hpcpimc.load(shell.folder / "job").state == "stopped"
+    assert (shell.folder / "requeued").exists() == requeued
+
+
+def test_an_error_is_not_requeued(shell, write_script):
+    shell.write(small_cluster())
+    write_script("job.yaml")
+    shell.write(small_cluster() | {"temperatures": -1})
+    assert start(shell, SLURM_JOB_ID="12").wait(timeout=60) == 2
+    assert not (shell.folder / "requeued").exists()

@@ -1,0 +1,1 @@
+"""Tests that need Open MPI, parallel HDF5 or SLURM, and are skipped without them."""

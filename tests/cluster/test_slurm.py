@@ -1,0 +1,74 @@
+import sys
+from pathlib import Path
+
+import hpcpimc
+from tests.shell import ENDLESS, wait_until
+from tests.systems import numbers, small_cluster
+
+SCRIPTS = Path(__file__).parents[2] / "slurm"
+
+
+def submit(shell, slurm, *flags):
+    return shell("slurm", "job.yaml", "--submit", *flags, env=slurm.env)[0].split()[-1]
+
+
+def test_an_array_runs_a_scan(shell, slurm):
+    job = small_cluster() | {"scan": {"path.slices": [4, 5, 6]}}
+    shell.write(job)
+    array = submit(shell, slurm, "--ranks", "2", "--throttle", "1", "--partition", "main")
+    slurm.wait()
+    assert [slurm.show(f"{array}_{n}")["JobState"] for n in range(3)] == ["COMPLETED"] * 3
+    assert "on 2 ranks" in shell.log("job/task-0002")
+    points = zip(hpcpimc.load(shell.folder / "job").points, hpcpimc.run(job).points, strict=True)
+    assert all(numbers(ours.pooled) == numbers(direct.pooled) for ours, direct in points)
+
+
+def test_a_signalled_job_requeues_and_finishes_with_the_uninterrupted_result(shell, slurm):
+    shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.1s"))
+    job = submit(shell, slurm, "--ranks", "2", "--time", "20")
+    shell.wait_for_measurements()
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: slurm.show(job)["Restarts"] == "1", "the requeue")
+    stopped = hpcpimc.load(shell.folder / "job")
+    assert stopped.state == "stopped"
+
+    finite = small_cluster(sweeps=stopped.sweeps + 300)
+    shell.write(finite)  # a requeued job waits some seconds before it may start
+    slurm.wait()
+    assert (slurm.show(job)["JobState"], slurm.show(job)["Restarts"]) == ("COMPLETED", "1")
+    assert numbers(hpcpimc.load(shell.folder / "job")) == numbers(hpcpimc.run(finite))
+
+
+def test_a_cancelled_job_checkpoints_and_stays_cancelled(shell, slurm):
+    shell.write(small_cluster(sweeps=ENDLESS))
+    job = submit(shell, slurm, "--ranks", "2")
+    wait_until(lambda: "Checkpoint" in shell.log(), "the launch")
+    slurm("scancel", job)
+    slurm.wait()
+    assert (slurm.show(job)["JobState"], slurm.show(job)["Restarts"]) == ("CANCELLED", "0")
+    assert "Stopped at sweep" in shell.log()
+
+
+def test_the_end_of_the_allocation_is_known(shell, slurm):
+    probe = "from hpcpimc.simulation.allocation import *; print(seconds_left_in_allocation())"
+    left = slurm("srun", "--time=5", sys.executable, "-c", probe, cwd=shell.folder).stdout
+    assert 240 < float(left) <= 300
+
+
+def test_plain_srun_is_refused(shell, slurm):
+    shell.write(small_cluster())
+    without_mpi = ["env", "MPI4PY_LIBMPI=no-libmpi.so"]  # Open MPI would refuse in its own words
+    command = [*without_mpi, sys.executable, "-m", "hpcpimc", "job.yaml"]
+    done = slurm("srun", "--ntasks=2", *command, cwd=shell.folder)
+    assert (done.returncode, done.stderr.count("each sees a world of one")) == (2, 1)
+
+
+def test_the_scripts_for_hand_editing(shell, slurm):
+    for name in ("single", "array", "requeue"):
+        shell.write(small_cluster(sweeps=20), f"{name}.yaml")
+        flags = ["--ntasks=1", *["--array=0-1"] * (name == "array")]
+        slurm("sbatch", *flags, SCRIPTS / f"{name}.sh", f"{name}.yaml", name, cwd=shell.folder)
+    slurm.wait()
+    states = [hpcpimc.load(shell.folder / name).state for name in ("single", "array", "requeue")]
+    assert states == ["finished"] * 3
+    assert hpcpimc.load(shell.folder / "array").points[0].tasks == [0, 1]
