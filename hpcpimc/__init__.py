@@ -7,10 +7,10 @@ below this one is private. Imports wait until they are needed, because many rank
 import os
 import time
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hpcpimc.errors import InputError, StorageError
+from hpcpimc.job.text import user_path
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -47,7 +47,7 @@ def run(
     from hpcpimc.simulation.world import join_world
 
     world = join_world(comm)
-    order = Order(job, started, None if output is None else Path(output).expanduser(), task=task)
+    order = Order(job, started, None if output is None else user_path(output), task=task)
     with noting_signals() as signals:
         return world.broadcast(launch(order, world, Display(), signals))
 
@@ -56,4 +56,4 @@ def load(directory: str | os.PathLike[str]) -> "Results | ScanResults":
     """The results of a stored run or scan, as of its last checkpoints. It may be running."""
     from hpcpimc.analysis.scan import load_any
 
-    return load_any([Path(directory).expanduser()])
+    return load_any([user_path(directory)])

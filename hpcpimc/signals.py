@@ -17,13 +17,16 @@ def note_signals(received: list[int]) -> list[int]:
 
 @contextmanager
 def noting_signals() -> Iterator[list[int]]:
-    """The same for a while, inside someone else's program."""
+    """The same for a while, inside someone else's program, which then gets its Ctrl-C or TERM."""
     if threading.current_thread() is not threading.main_thread():
         yield []
         return
     before = {each: signal.getsignal(each) for each in STOP_SIGNALS}
+    received = note_signals([])
     try:
-        yield note_signals([])
+        yield received
     finally:
         for each, handler in before.items():
             signal.signal(each, signal.SIG_DFL if handler is None else handler)
+    for each in {signal.SIGINT, signal.SIGTERM}.intersection(received):
+        signal.raise_signal(each)

@@ -81,9 +81,11 @@ class Shell:
         launches = self.log().count("HDF5:")
         process = self.start("job.yaml", "--quiet", ranks=ranks)
         wait_until(lambda: self.log().count("HDF5:") > launches, "the launch")
+        if launches == 0 or random.random() < 0.7:  # else it may die in its very first write
+            wait_until(lambda: "Checkpoint" in self.log().rpartition("HDF5:")[2], "a checkpoint")
         victim = rank_pids(process)[random.integers(ranks)] if ranks else process.pid
         folder = self.folder / "job/checkpoint"
-        time.sleep(random.uniform(0, 0.4))
+        time.sleep(random.uniform(0, 0.3))
         if random.random() < 0.5:  # writes are brief, so lie in wait for one
             deadline = time.monotonic() + 1
             while time.monotonic() < deadline and not _partial_files(folder):

@@ -48,9 +48,16 @@ def load_scan(paths: Sequence[Path]) -> ScanResults:
     groups: dict[str, dict[object, tuple[Job, Results]]] = defaultdict(dict)
     for job, results in runs:
         group = groups[json.dumps(model_keys(job))]
-        twin = group.setdefault((job.run.seed, job.stream), (job, results))[1]
-        if twin is not results:
-            warnings.append(f"{results.directory} is left out: it has {twin.directory}'s seed.")
+        stream = (job.run.seed, job.stream)
+        if stream in group:
+            twins = sorted(
+                [group[stream], (job, results)], key=lambda each: -each[1].sweeps * each[1].replicas
+            )
+            kept, dropped = (each[1].directory for each in twins)
+            warnings.append(f"{dropped} is left out: it has the seed of {kept}.")
+            group[stream] = twins[0]
+        else:
+            group[stream] = (job, results)
     points = [_point(list(group.values())) for group in groups.values()]
     for point in points:
         label = f"{point.directories[0]}{' and its repeats' * (len(point.directories) > 1)}"
@@ -68,6 +75,8 @@ def missing_tasks(jobs: Sequence[Job]) -> list[int]:
     expected = {index for each in siblings for index in range(*each)}
     if tasks and all(len(range(*each)) == 1 for each in siblings):
         expected = set(range(min(present), max(present)))
+    if tasks and tasks[-1].parameters:  # the scan may have been shortened since the first ran
+        expected &= set(range(*tasks[-1].siblings))
     return sorted(expected - present)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from hpcpimc.errors import InputError
 from hpcpimc.job.quantities import duration
 from hpcpimc.job.reader import Request
+from hpcpimc.job.text import user_path
 
 DEFAULT_SECONDS = 4 * 3600
 
@@ -102,7 +103,7 @@ def _word(flag: str, text: str | None) -> str | None:
 
 
 def _path(path: str | Path) -> str:
-    return str(Path(path).expanduser().absolute())
+    return str(user_path(path).absolute())
 
 
 def _launcher(given: str | None) -> str:

@@ -14,7 +14,7 @@ MOST_TRIALS = 8
 LONGEST_REQUEST = 24 * 3600  # a longer run requeues itself
 
 
-def print_check(name: str, requests: list[Request]) -> None:
+def print_check(arguments: list[str], requests: list[Request]) -> None:
     """Of a scan, it prints the first task in full, and tries those with the most work."""
     first = requests[0]
     print(yaml.safe_dump(first.job.to_dict(), sort_keys=False, default_flow_style=None))
@@ -30,7 +30,7 @@ def print_check(name: str, requests: list[Request]) -> None:
             print(f"# {line}")
     ranks = max(cost.walkers for _, cost in trials)
     seconds = min(1.5 * max(cost.walker_seconds for _, cost in trials) + 300, LONGEST_REQUEST)
-    command = ["hpcpimc", "slurm", name, "--ranks", str(ranks), "--time", slurm_time(seconds)]
+    command = ["hpcpimc", "slurm", *arguments, f"--ranks={ranks}", f"--time={slurm_time(seconds)}"]
     print(f"#\n# For SLURM: {shlex.join(command)}")
 
 

@@ -22,11 +22,10 @@ def run(options: Namespace, started: float) -> int:
     from hpcpimc.simulation.world import join_world
 
     task = array_index() if options.task is None else options.task
-    output = options.output and options.output.expanduser()
     world = join_world()
     note_signals(signals)  # again, since MPI_Init may take them over
     display = Display() if options.quiet or world.rank else choose_display()
-    order = Order(options.job, started, output, options.set, task)
+    order = Order(options.job, started, options.output, options.set, task)
     try:
         results = launch(order, world, display, signals)
     except (InputError, StorageError) as refusal:
@@ -60,7 +59,8 @@ def check(options: Namespace) -> int:
     from hpcpimc.cli.check import print_check
     from hpcpimc.job.reader import read_requests
 
-    print_check(options.job, read_requests(options.job, options.set, options.task))
+    arguments = [options.job, *(f"--set={each}" for each in options.set)]
+    print_check(arguments, read_requests(options.job, options.set, options.task))
     return 0
 
 

@@ -1,10 +1,10 @@
 """The command line, and the exit code of each outcome."""
 
 import argparse
+import difflib
 import os
 import sys
 import time
-from pathlib import Path
 from typing import NoReturn
 
 import mpi4py
@@ -12,6 +12,7 @@ import mpi4py
 from hpcpimc import __version__
 from hpcpimc.cli import commands
 from hpcpimc.errors import PLAIN_ERRORS, InputError, exit_code
+from hpcpimc.job.text import user_path
 from hpcpimc.simulation.allocation import launched_tasks
 
 OVERVIEW = """\
@@ -36,6 +37,7 @@ def dispatch(arguments: list[str], started: float) -> int:
             options = _command_parser(arguments[0]).parse_args(arguments[1:])
             mpi4py.rc.initialize = False  # a parallel h5py would start MPI
             return commands.COMMANDS[arguments[0]](options)
+        _refuse_unknown_command(arguments)
         return commands.run(_run_parser().parse_args(arguments or ["--help"]), started)
     except BrokenPipeError:  # as in `hpcpimc analyze DIR | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -48,6 +50,15 @@ def dispatch(arguments: list[str], started: float) -> int:
         else:
             time.sleep(1)  # the launcher may end the first task as soon as another one exits
         return exit_code(error)
+
+
+def _refuse_unknown_command(arguments: list[str]) -> None:
+    """In `hpcpimc analyse DIR`, it is the first word that is wrong."""
+    words = [each for each in arguments[:2] if not each.startswith("-")]
+    if len(words) == 2 and not os.path.isfile(words[0]):
+        close = difflib.get_close_matches(words[0], commands.COMMANDS, n=1)
+        fix = f"Did you mean '{close[0]}'?" if close else "To run a job: hpcpimc JOB.yaml"
+        raise InputError(f"'{words[0]}' is neither a command nor a file. {fix}")
 
 
 def _run_parser() -> Parser:
@@ -81,9 +92,9 @@ def _command_parser(command: str) -> Parser:
         _add_output(parser)
         _add_batch(parser)
     elif command == "status":
-        parser.add_argument("directory", type=Path, metavar="DIR")
+        parser.add_argument("directory", type=user_path, metavar="DIR")
     else:
-        parser.add_argument("directories", type=Path, nargs="+", metavar="DIR")
+        parser.add_argument("directories", type=user_path, nargs="+", metavar="DIR")
         form = parser.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print what summary.json holds")
         form.add_argument("--csv", action="store_true", help="print a row for each temperature")
@@ -102,7 +113,7 @@ def _add_job(parser: Parser) -> None:
 
 
 def _add_output(parser: Parser) -> None:
-    parser.add_argument("--output", type=Path, metavar="DIR", help="the run directory")
+    parser.add_argument("--output", type=user_path, metavar="DIR", help="the run directory")
 
 
 def _add_task(parser: Parser, default: str) -> None:

@@ -23,7 +23,7 @@ def print_tables(results: Results | ScanResults) -> None:
         _print_run(console, results)
         return
     console.print(f"{results.directory or 'Runs'}: {results.state}. {UNRELIABLE_MARK}")
-    console.print(_overview([(_labels(point), point.pooled) for point in results.points]))
+    console.print(_overview([(_labels(point, results), point.pooled) for point in results.points]))
     if results.missing_tasks:
         console.print(f"Missing tasks: {','.join(map(str, results.missing_tasks))}")
 
@@ -114,8 +114,10 @@ def _moves(results: TemperatureResults) -> str:
     return f"Accepted: {', '.join(shares)}{closed}"
 
 
-def _labels(point: Point) -> dict[str, object]:
-    name = point.parameters or {"directory": point.directories[0]}
+def _labels(point: Point, scan: ScanResults) -> dict[str, object]:
+    name = dict(point.parameters)
+    if not (name and scan.directory):
+        name["directory"] = point.directories[0]
     return {**name, "runs": len(point.directories), "sweeps": f"{point.pooled.sweeps:,}"}
 
 

@@ -88,6 +88,8 @@ class Document:
                 self.places = {k: v for k, v in self.places.items() if k[:depth] != key}
                 self.places[key] = place
                 node[part] = _copy(value)
+            elif isinstance(key[depth], int) and not isinstance(node[part], list):
+                node[part] = [node[part]]  # a list of one may be written without brackets
             elif not isinstance(node[part], dict | list):
                 named = str(part).endswith("potential") and node[part] not in (None, "none")
                 node[part] = {"type": node[part]} if named else {}

@@ -23,7 +23,7 @@ SECONDS |= {"hr": 3600, "hour": 3600, "d": 86400, "day": 86400}
 
 def number(value: object) -> float:
     if isinstance(value, bool) or not re.fullmatch(NUMBER, str(value).strip()):
-        hint = " Use a decimal point." if re.fullmatch(r"\d+,\d+", str(value)) else ""
+        hint = " Use a decimal point, or brackets for a list." if "," in str(value) else ""
         raise ValueError(f"expected a finite number, not {describe(value)}.{hint}")
     result = float(str(value))
     if not math.isfinite(result):

@@ -15,12 +15,13 @@ from hpcpimc.job.resolve import resolve
 from hpcpimc.job.scan import expand, take_scan
 from hpcpimc.job.schema import validate
 from hpcpimc.job.spec import Job, Task
+from hpcpimc.job.text import user_path
 from hpcpimc.job.xyz import read_start
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 # The keys that may change between launches of one run.
-ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "run.hdf5", "system.start")
+ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "run.hdf5")
 # With these, the keys in which runs may differ and still estimate the same numbers.
 SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
 
@@ -41,7 +42,7 @@ def read_requests(
     if isinstance(source, Mapping):
         document, output = Document.from_mapping(source), None
     else:
-        path = Path(source).expanduser()
+        path = user_path(source)
         document, output = Document.from_file(path), Path(path.stem)
     for assignment in assignments:
         document.assign(assignment)
@@ -60,7 +61,7 @@ def _request(task: Task | None, document: Document, output: Path | None) -> Requ
     except Problem as problem:
         raise document.error(problem) from None
     if given.output:
-        output = document.folder / Path(given.output).expanduser()
+        output = document.folder / user_path(given.output)
     return Request(job, start, output)
 
 
@@ -78,6 +79,7 @@ def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
     seed = stored.run.seed if stored else secrets.randbits(48)
     return replace(
         job,
+        task=job.task or (stored.task if stored else None),
         replicas=job.replicas or replicas,
         run=replace(job.run, seed=seed if job.run.seed is None else job.run.seed),
     )
@@ -85,7 +87,7 @@ def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
 
 def differences(job: Job, stored: Job) -> list[str]:
     """What keeps `job` from continuing the `stored` one."""
-    new, old = _flatten(job.to_dict()), _flatten(stored.to_dict())
+    new, old = (_flatten(each.to_dict() | {"task": each.stream}) for each in (job, stored))
     return [
         f"{key} is {new.get(key, 'absent')} (stored: {old.get(key, 'absent')})"
         for key in new | old
@@ -103,7 +105,7 @@ def _read_start(folder: Path, job: Job) -> Array | None:
     if job.system.start is None:
         return None
     try:
-        return read_start(folder / Path(job.system.start).expanduser(), job)
+        return read_start(folder / user_path(job.system.start), job)
     except InputError as error:
         raise Problem(("system", "start"), str(error)) from None
 

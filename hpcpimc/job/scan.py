@@ -17,6 +17,8 @@ MOST_TASKS = 10_000
 def take_scan(document: Document) -> dict[str, list[Any]]:
     """Remove the scan from the document, and return each key's values as they were written."""
     scan = document.tree.pop("scan", None) or {}
+    if scan == "none":
+        return {}
     if not isinstance(scan, dict):
         raise Problem(("scan",), "expected keys and lists, as in {path.slices: [32, 64]}.")
     for name, values in scan.items():

@@ -89,7 +89,7 @@ class Section(BaseModel):
         for key in given:
             if key not in keys:
                 raise Inner((key,), f"unknown key. {_place_key(key, keys)}")
-        return given
+        return {key: value for key, value in given.items() if value is not None}  # empty is absent
 
     @classmethod
     def names(cls) -> list[str]:
@@ -206,7 +206,7 @@ class JobFile(Section):
     path: PathKeys = PathKeys()
     sampling: Sampling = Sampling()
     run: Run = Run()
-    measure: Annotated[list[Annotated[str, one_of(*CURVES)]] | None, Listed] = None
+    measure: Annotated[list[Annotated[str, one_of(*CURVES)]] | None, Listed, unless("none")] = None
     histograms: Histograms = Histograms()
     output: str | None = None
     scan: None = None  # expanded, and removed, before each task is validated

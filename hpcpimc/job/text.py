@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import os
 from pathlib import Path
 
 from hpcpimc.errors import InputError
@@ -33,3 +34,8 @@ def _suggest_file(path: Path) -> str:
         return f"The folder {path.parent} does not exist either."
     close = difflib.get_close_matches(path.name, names, n=1, cutoff=0.75)
     return f"Did you mean {close[0]}?" if close else "Check the name and the folder."
+
+
+def user_path(text: str | os.PathLike[str]) -> Path:
+    """With `~` expanded. Unlike `Path.expanduser`, an unknown `~name` is left as it is."""
+    return Path(os.path.expanduser(text))

@@ -28,6 +28,16 @@ def launched_tasks() -> tuple[int, int]:
     return 0, 1
 
 
+def launcher_is_foreign(library: str) -> bool:
+    """Whether the MPI library of that description is known not to start under this launcher."""
+    speaks_pmix, speaks_pmi = "PMIX_RANK" in os.environ, "PMI_RANK" in os.environ
+    if "Open MPI" in library:
+        in_step = "SLURM_STEP_NUM_TASKS" in os.environ
+        return in_step and not (speaks_pmix or speaks_pmi or "OMPI_COMM_WORLD_RANK" in os.environ)
+    lacks_pmix = "MPICH configure:" in library and "pmix" not in library.lower()
+    return lacks_pmix and speaks_pmix and not speaks_pmi
+
+
 def require_one_world(size: int, has_mpi: bool) -> None:
     """Refuse tasks that were launched together but cannot see each other."""
     tasks = launched_tasks()[1]

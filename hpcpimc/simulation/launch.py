@@ -1,7 +1,5 @@
 """One launch of a job, on every rank: for each task in turn, prepare, run and publish."""
 
-import math
-import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -103,11 +101,9 @@ def _all_or_none(world: World, display: Display) -> Iterator[None]:
     except BaseException as error:
         if world.size == 1:
             raise
-        # If many ranks fail alike, the first ends the others before they repeat its message.
-        time.sleep(0.6 * math.log2(world.rank + 1))
+        message = f"rank {world.rank}: {_in_one_line(error)}"
         display.end_progress()
-        display.error(f"rank {world.rank}: {_in_one_line(error)}")
-        world.abort()
+        world.abort(lambda: display.error(message))
 
 
 def _in_one_line(error: BaseException) -> str:

@@ -39,6 +39,9 @@ def run_loop(
             saver.save(state, cpu_seconds)
         cpu_seconds[:] = 0
 
+    if ensemble.sweep == job.total_sweeps:
+        checkpoint("finished")
+        return
     checkpoint("running")  # it fixes the seed, and finds a full disk before any work is done
     leg, vote = FIRST_LEG, world.start_largest([0, 0, 0])
     while True:

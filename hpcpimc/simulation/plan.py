@@ -29,11 +29,8 @@ class Plan:
     job: Job
     start: Array | None
     sweep: int
-    write_together: bool
-
-    @property
-    def finished(self) -> bool:
-        return self.sweep >= self.job.total_sweeps
+    write_together: bool = False
+    finished: bool = False  # and published, so there is nothing to do
 
 
 @dataclass(frozen=True)

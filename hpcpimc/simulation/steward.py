@@ -36,7 +36,7 @@ class Steward:
         self._writing = False
         self._walkers: dict[str, Array] = {}
         self.job = self._reconcile(directory.stored_header())
-        if self.job.run.hdf5 == "parallel" and not (world.has_mpi and can_write_together()):
+        if self.job.run.hdf5 == "parallel" and not (world.comm and can_write_together()):
             raise InputError(
                 "run.hdf5 is parallel, but this h5py was built without MPI. "
                 "Set it to auto, or see docs/clusters.md for the build."
@@ -47,15 +47,19 @@ class Steward:
         self.clock, directory = clock, self._directory
         engine = Engine(self.job)
         stored = directory.stored_header()
-        if stored and stored.sweep >= self.job.total_sweeps and directory.is_published(stored):
+        done = stored and stored.state == "finished" and stored.sweep >= self.job.total_sweeps
+        if stored and done and directory.is_published(stored):
             self._display.note(f"{directory.path} is finished. Raise run.sweeps to extend it.")
-            return Plan(self.job, None, stored.sweep, write_together=False)
+            return Plan(self.job, None, stored.sweep, finished=True)
         if stored and not directory.checkpoints.exists():
             raise InputError(f"{directory.path} has lost its checkpoint, so it cannot go on.")
         self._claim.enter_context(directory.claim())
         # Only now is the directory sure to stay as it is read.
         checkpoint = directory.checkpoints.newest() if directory.checkpoints.exists() else None
-        self.job = job = self._reconcile(checkpoint.header if checkpoint else None)
+        job = self._reconcile(checkpoint.header if checkpoint else None)
+        if checkpoint and checkpoint.header.measured > job.run.sweeps:  # lowered, to end the run
+            job = replace(job, run=replace(job.run, sweeps=checkpoint.header.measured))
+        self.job = job
         self._writing = True
         self._header = Header(job, engine.columns)
         layout = Layout(job.walkers, len(job.temperatures), self._world.size)
@@ -69,6 +73,8 @@ class Steward:
             if checkpoint.damage:
                 self._warn(checkpoint.damage)
                 directory.checkpoints.set_damaged_aside()
+            if kept := directory.set_results_aside(beyond=checkpoint.header.sweep):
+                self._warn(f"results.h5 had come further than the checkpoint. It is now {kept}.")
             self._note(f"Resuming at sweep {self._header.sweep:,} of {job.total_sweeps:,}.")
         return Plan(job, self._request.start, self._header.sweep, together)
 
@@ -114,12 +120,13 @@ class Steward:
         results = analyse(record, self._directory.path)
         if self._writing:
             self._directory.publish(record, results.to_json())
-            self._note(
-                "Finished."
-                if results.state == "finished"
-                else f"Stopped at sweep {record.header.sweep:,} of {self.job.total_sweeps:,}. "
-                "The same command resumes the run."
-            )
+            if results.state == "finished":
+                self._note("Finished.")
+            else:
+                self._warn(
+                    f"Stopped at sweep {record.header.sweep:,} of {self.job.total_sweeps:,}. "
+                    "The same command resumes the run."
+                )
         for warning in results.warnings:
             self._warn(warning, show_warnings)
         return results

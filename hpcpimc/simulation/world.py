@@ -1,19 +1,22 @@
 """The processes of a run. This is the only file that calls MPI."""
 
+import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
+import mpi4py
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.simulation.allocation import require_one_world
+from hpcpimc.simulation.allocation import launcher_is_foreign, require_one_world
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm, Request
 
 T = TypeVar("T")
+REPORTED = 32767  # the largest tag that every MPI has; swaps use those of their levels
 
 
 class Largest:
@@ -80,9 +83,16 @@ class World:
     def close(self) -> None:
         """Release a subgroup."""
 
-    def abort(self) -> NoReturn:
-        """End every rank, with exit code 1."""
+    def abort(self, report: Callable[[], None]) -> NoReturn:
+        """End every rank, with exit code 1. Of the ranks that call this, one makes its `report`."""
+        report()
         sys.exit(1)
+
+
+class Alone(World):
+    """One process that has an MPI library, but was not launched in a way that can start it."""
+
+    has_mpi = True
 
 
 class MpiWorld(World):
@@ -132,11 +142,20 @@ class MpiWorld(World):
     def close(self) -> None:
         self.comm.Free()
 
-    def abort(self) -> NoReturn:
-        if self.size > 1:
-            sys.stderr.flush()
-            time.sleep(0.2)  # the launcher drops output that it has not yet passed on
-            self.comm.Abort(1)
+    def abort(self, report: Callable[[], None]) -> NoReturn:
+        # Lower ranks go first, and tell the others that the failure has been reported.
+        turn = time.monotonic() + 0.1 + 0.3 * math.log2(self.rank + 1)
+        while not (reported := self.comm.Iprobe(tag=REPORTED)) and time.monotonic() < turn:
+            time.sleep(0.01)
+        if not reported:
+            report()
+            notices = [self.comm.Isend(b"", rank, REPORTED) for rank in range(self.size)]
+            for _ in range(20):  # the launcher, too, needs time to pass the message on
+                self._mpi.Request.Testall(notices)
+                time.sleep(0.01)
+        else:
+            time.sleep(5)
+        self.comm.Abort(1)
         sys.exit(1)
 
 
@@ -144,11 +163,17 @@ def join_world(comm: "Intracomm | None" = None) -> World:
     """The given communicator, or all launched ranks, or this process if there is no MPI."""
     if comm is not None:
         return MpiWorld(comm)
+    if "mpi4py.MPI" not in sys.modules:
+        mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):  # mpi4py found no library to load
-        world = World()
-    else:
-        world = MpiWorld(MPI.COMM_WORLD)
-    require_one_world(world.size, world.has_mpi)
-    return world
+        require_one_world(size=1, has_mpi=False)
+        return World()
+    if not MPI.Is_initialized():
+        if launcher_is_foreign(MPI.Get_library_version()):  # MPI_Init would abort obscurely
+            require_one_world(size=1, has_mpi=True)
+            return Alone()
+        MPI.Init_thread()
+    require_one_world(MPI.COMM_WORLD.Get_size(), has_mpi=True)
+    return MpiWorld(MPI.COMM_WORLD)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hpcpimc.errors import InputError, StorageError
 from hpcpimc.storage.checkpoint import Checkpoints
-from hpcpimc.storage.files import DamagedError, open_hdf5, publish, write_partial
+from hpcpimc.storage.files import DamagedError, open_hdf5, publish, write_partial, writing
 from hpcpimc.storage.header import Header
 from hpcpimc.storage.record import Record
 
@@ -48,9 +48,10 @@ class RunDirectory:
     def header(self) -> Header:
         """That of the run here, without a look at its blocks."""
         self._require_run()
-        if self.checkpoints.exists():
-            return self.checkpoints.newest(check_blocks=False).header
-        return self._published_header()
+        if not self.checkpoints.exists():
+            return self._published_header()
+        header = self.checkpoints.newest(check_blocks=False).header
+        return self._published_beyond(header.sweep) or header
 
     def read(self) -> Record:
         """The newest whole data: a checkpoint's, or those of results.h5."""
@@ -60,15 +61,20 @@ class RunDirectory:
         try:
             newest = self.checkpoints.newest()
         except DamagedError as error:
-            if record := self._published_instead(str(error), least_sweep=0):
-                return record
-            raise
-        if newest.damage and (
-            record := self._published_instead(newest.damage, newest.header.sweep)
-        ):
-            return record
+            if not self._published_beyond(-1):
+                raise
+            return self._read_published(str(error))
+        if self._published_beyond(newest.header.sweep):
+            return self._read_published(newest.damage or "The newest checkpoint is missing.")
         blocks = self.checkpoints.read_blocks(newest.header)
         return replace(Record.assemble(newest.header, newest.walkers, blocks), damage=newest.damage)
+
+    def set_results_aside(self, beyond: int) -> Path | None:
+        """Keep a results.h5 that has come further than that sweep from being replaced."""
+        if not (header := self._published_beyond(beyond)):
+            return None
+        with writing(self._results):
+            return self._results.replace(self.path / f"results-at-sweep-{header.sweep}.h5")
 
     def is_published(self, header: Header) -> bool:
         """Whether results.h5 and summary.json are whole and current."""
@@ -111,12 +117,15 @@ class RunDirectory:
         with suppress(OSError), self._log.open("a", encoding="utf-8", errors="replace") as file:
             file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {text}\n")
 
-    def _published_instead(self, damage: str, least_sweep: int) -> Record | None:
+    def _published_beyond(self, sweep: int) -> Header | None:
         with suppress(FileNotFoundError, DamagedError):
-            record = Record.read(self._results)
-            if record.header.sweep >= least_sweep:
-                return replace(record, damage=f"{damage} These results are from results.h5.")
+            header = self._published_header()
+            return header if header.sweep > sweep else None
         return None
+
+    def _read_published(self, damage: str) -> Record:
+        note = f"{damage} These results are from results.h5."
+        return replace(Record.read(self._results), damage=note)
 
     def _published_header(self) -> Header:
         with open_hdf5(self._results) as file:

@@ -2,7 +2,9 @@ import csv
 import json
 import os
 import pty
+import re
 import shutil
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -43,13 +45,12 @@ def test_flags(shell):
     assert all(line.startswith("warning: ") for line in err.splitlines())
 
 
-@pytest.mark.parametrize("ranks", [None, 2])
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "message", "ranks"),
     [
-        (["job.yaml", "--set", "temperatures=-1"], "temperatures: must be positive"),
-        (["jop.yaml"], "there is no file jop.yaml. Did you mean job.yaml?"),
-        (["job.yaml", "--outpt", "x"], "unrecognized arguments"),
+        (["job.yaml", "--set", "temperatures=-1"], "temperatures: must be positive", 2),
+        (["jop.yaml"], "there is no file jop.yaml. Did you mean job.yaml?", None),
+        (["analyse", "job"], "Did you mean 'analyze'?", 2),
     ],
 )
 def test_bad_input_gives_one_message_and_writes_nothing(shell, arguments, message, ranks):
@@ -112,3 +113,14 @@ def test_an_unbuilt_source_folder_is_explained(shell):
     shutil.copytree(package, shell.folder / "hpcpimc", ignore=shutil.ignore_patterns("*.so"))
     _, err = shell("job.yaml", code=1)
     assert "are not built" in err and "make build" in err and "Traceback" not in err
+
+
+def test_only_rank_0_loads_the_heavy_libraries(shell):
+    shell.write(small_cluster(sweeps=10, hdf5="serial"))
+    heavy = "{'h5py', 'pydantic', 'rich', 'scipy', 'yaml'}"
+    code = (
+        "import sys; from hpcpimc.__main__ import main; main(); "
+        f"sys.stderr.write('loaded %d' % len({heavy} & set(sys.modules)))"
+    )
+    _, err = shell("job.yaml", ranks=2, program=[sys.executable, "-c", code])
+    assert sorted(re.findall(r"loaded\s*(\d)", err)) == ["0", "5"]

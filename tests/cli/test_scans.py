@@ -134,3 +134,17 @@ def test_single_runs_and_tasks_do_not_share_a_directory(tmp_path):
         hpcpimc.run(single, tmp_path / "single", task=0)
     with pytest.raises(hpcpimc.InputError, match="holds the tasks"):
         hpcpimc.run(single, tmp_path / "tasks")
+
+
+def test_a_task_stays_itself_when_resumed_by_its_directory(tmp_path):
+    for task in (0, 1):
+        hpcpimc.run(scan(scan=None), tmp_path, task=task)
+    longer = scan(scan=None)
+    longer["run"]["sweeps"] += 10
+    hpcpimc.run(longer, tmp_path / "task-0001")
+    assert hpcpimc.load(tmp_path).points[0].tasks == [0, 1]
+
+
+def test_a_shortened_scan_finishes(tmp_path):
+    hpcpimc.run(scan(scan={COUNT: [2, 3, 4]}), tmp_path, task=0)
+    assert hpcpimc.run(scan(scan={COUNT: [2, 3]}), tmp_path).state == "finished"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from mpi4py import MPI
 
 import hpcpimc
 from tests.shell import ENDLESS, MODULE, SCRIPT, rank_pids, wait_until
@@ -64,7 +65,7 @@ def test_kills_lose_only_the_work_since_the_last_checkpoint(shell):
 
 
 def test_a_second_launch_is_refused_while_the_first_goes_on(shell):
-    shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.1s"))
+    shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="1s"))
     first = shell.start("job.yaml")
     shell.wait_for_measurements()
     assert "another launch is running" in shell("job.yaml", code=2)[1]
@@ -97,6 +98,15 @@ def test_tasks_that_cannot_see_each_other_are_refused(shell):
     assert shell("job.yaml", code=2, env=step | {"SLURM_PROCID": "3"}) == ("", "")
     assert os.listdir(shell.folder) == ["job.yaml"]
     shell("job.yaml", "--set", "run.sweeps=1", env={"SLURM_NTASKS": "4", "SLURM_PROCID": "0"})
+
+
+def test_the_launcher_of_another_mpi_is_refused(shell):
+    shell.write(small_cluster())
+    if "MPICH" in MPI.get_vendor()[0]:
+        foreign = {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0", "PMIX_RANK": "0"}
+    else:
+        foreign = {"PMI_SIZE": "2", "PMI_RANK": "0"}
+    assert "each sees a world of one" in shell("job.yaml", code=2, env=foreign)[1]
 
 
 def test_a_rank_starts_no_blas_threads(shell):

@@ -50,15 +50,16 @@ def test_kills_while_all_ranks_write(shell):
 def test_a_full_disk(shell, hdf5):
     disk = shell.folder / "disk"
     disk.mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", disk]
+    mount = ["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", disk]
     if os.geteuid() != 0 or subprocess.run(mount, check=False).returncode:
         pytest.skip("only root can mount a small disk")
     try:
+        hpcpimc.run(small_cluster(sweeps=20), disk / "job")
         shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.01s", hdf5=hdf5))
         _, err = shell("job.yaml", "--output", "disk/job", ranks=2, code=1)
         shutil.copytree(disk / "job", shell.folder / "job")
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
     assert err.count("hpcpimc: error:") == err.count("No space left on device") == 1
-    assert hpcpimc.load(shell.folder / "job").sweeps > 0
+    assert hpcpimc.load(shell.folder / "job").sweeps >= 20
     shell.assert_resumes_to_the_uninterrupted_result()

@@ -1,8 +1,10 @@
 import sys
 from pathlib import Path
 
+from mpi4py import MPI
+
 import hpcpimc
-from tests.shell import ENDLESS, wait_until
+from tests.shell import ENDLESS, MODULE, wait_until
 from tests.systems import numbers, small_cluster
 
 SCRIPTS = Path(__file__).parents[2] / "slurm"
@@ -55,12 +57,18 @@ def test_the_end_of_the_allocation_is_known(shell, slurm):
     assert 240 < float(left) <= 300
 
 
-def test_plain_srun_is_refused(shell, slurm):
-    shell.write(small_cluster())
-    without_mpi = ["env", "MPI4PY_LIBMPI=no-libmpi.so"]  # Open MPI would refuse in its own words
-    command = [*without_mpi, sys.executable, "-m", "hpcpimc", "job.yaml"]
-    done = slurm("srun", "--ntasks=2", *command, cwd=shell.folder)
+def test_plain_srun_is_refused_for_several_tasks_but_not_for_one(shell, slurm):
+    shell.write(small_cluster(sweeps=1))
+    done = slurm("srun", "--ntasks=2", *MODULE, "job.yaml", cwd=shell.folder)
     assert (done.returncode, done.stderr.count("each sees a world of one")) == (2, 1)
+    assert slurm("srun", "--ntasks=1", *MODULE, "job.yaml", cwd=shell.folder).returncode == 0
+
+
+def test_srun_with_the_right_interface_starts_one_world(shell, slurm):
+    shell.write(small_cluster(sweeps=1))
+    interface = "pmix" if MPI.get_vendor()[0] == "Open MPI" else "pmi2"
+    done = slurm("srun", f"--mpi={interface}", "--ntasks=2", *MODULE, "job.yaml", cwd=shell.folder)
+    assert done.returncode == 0 and "on 2 ranks" in done.stderr, done.stderr
 
 
 def test_the_scripts_for_hand_editing(shell, slurm):

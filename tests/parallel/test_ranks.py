@@ -1,7 +1,5 @@
 """Run by `mpirun -n 3 python -m pytest --only-mpi tests/parallel`."""
 
-import sys
-
 import pytest
 
 import hpcpimc
@@ -66,8 +64,3 @@ def test_every_rank_gets_the_results_spare_or_not(world, folder):
 def test_every_rank_gets_the_refusal(folder):
     with pytest.raises(hpcpimc.InputError, match="must be positive"):
         hpcpimc.run(small_cluster() | {"temperatures": -1}, folder)
-
-
-def test_only_rank_0_loads_the_heavy_libraries(world, folder):
-    hpcpimc.run(small_cluster(sweeps=10), folder)
-    assert ("scipy" in sys.modules) == (world.rank == 0)

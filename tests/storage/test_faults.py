@@ -141,3 +141,11 @@ def test_damaged_results_are_published_again(copy, stored):
     hpcpimc.run(job(60), copy)
     shutil.rmtree(copy / "checkpoint")
     assert numbers(hpcpimc.load(copy)) == numbers(stored)
+
+
+def test_results_that_came_further_than_the_checkpoint_are_kept(copy, stored):
+    (copy / "checkpoint/state.h5").unlink()
+    assert hpcpimc.run(job(60), copy).to_dict()["results"] == stored.to_dict()["results"]
+    hpcpimc.run(job(90), copy)
+    kept = (copy / "results-at-sweep-70.h5").read_bytes()
+    assert kept == (stored.directory / "results.h5").read_bytes()

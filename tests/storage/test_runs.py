@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 
 import h5py
 import numpy as np
@@ -141,3 +142,21 @@ def test_parallel_hdf5_cannot_be_forced_on_a_serial_h5py(tmp_path, monkeypatch):
     with pytest.raises(hpcpimc.InputError, match="built without MPI"):
         hpcpimc.run(small_cluster(hdf5="parallel"), tmp_path)
     assert contents(tmp_path) == {}
+
+
+def test_lowering_sweeps_ends_a_stopped_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 200)
+    stopped = hpcpimc.run(small_cluster(), tmp_path)
+    ended = hpcpimc.run(small_cluster(sweeps=1), tmp_path)
+    assert (stopped.state, ended.state) == ("stopped", "finished")
+    assert ended.sweeps == stopped.sweeps == ended.job["run"]["sweeps"] > 1
+
+
+def test_ctrl_c_reaches_the_caller_after_a_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        Timekeeper, "time_is_up", lambda *_: signal.raise_signal(signal.SIGINT) or 0
+    )
+    with pytest.raises(KeyboardInterrupt):
+        hpcpimc.run(small_cluster(), tmp_path)
+    assert hpcpimc.load(tmp_path).state == "stopped"
