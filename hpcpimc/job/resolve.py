@@ -25,7 +25,14 @@ def resolve(given: schema.JobFile) -> spec.Job:
     measure = tuple(sorted(set(given.measure or ())))
     if "pair_distribution" in measure and system.count == 1:
         raise Problem(("measure",), "one particle has no pair_distribution. Remove it.")
-    radius = given.histograms.radius or _rounded(system.extent(scales, temperatures[-1]), 3)
+    extent = system.extent(scales, temperatures[-1])
+    if extent < 0.5 * scales.cluster_radius:  # it would crush pairs into the spline's flat core
+        raise Problem(
+            ("system", "confinement", "radius"),
+            f"{system.count} particles cannot fit in it: their cluster has a radius of about "
+            f"{scales.cluster_radius:.2g}. Raise it, or check its unit.",
+        )
+    radius = given.histograms.radius or _rounded(extent, 3)
     return spec.Job(
         units=given.units,
         system=system,

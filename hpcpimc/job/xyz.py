@@ -29,7 +29,7 @@ def read_start(path: Path, job: Job) -> Array:
                 )
     if wall := job.system.confinement:
         farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
-        if farthest > 1.2 * wall.radius:
+        if farthest > 1.2 * max(wall.radius, job.extent):
             raise InputError(
                 f"{path}: an atom lies {farthest:.3g} from the centre, outside the confinement. "
                 "Check the unit, or raise system.confinement.radius."

@@ -10,15 +10,15 @@ from hpcpimc.job.spec import Job
 
 def start_positions(job: Job, temperature: float, random: np.random.Generator) -> Array:
     """One point for each particle, as [particle, axis]. No two walkers start alike."""
-    scales, wall = job.scales, job.system.confinement
+    scales = job.scales
     if scales.well:
         points = _close_packed(scales.particles, scales.dimensions, random) * scales.spacing
     else:
         width = scales.trap_width(temperature) if scales.omega else job.extent
         points = random.normal(0, width, (scales.particles, scales.dimensions))
-    if wall:
+    if job.system.confinement:
         farthest = np.linalg.norm(points - points.mean(axis=0), axis=1).max()
-        points *= wall.radius / max(farthest / 0.9, wall.radius)
+        points *= job.extent / max(farthest / 0.9, job.extent)
     return points
 
 

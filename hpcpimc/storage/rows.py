@@ -66,7 +66,6 @@ def write_together(path: Path, attributes: Mapping[str, Any], rows: Rows, share:
         file = h5py.File(
             partial_of(path), "w", driver="mpio", comm=share.comm, libver=LIBRARY_VERSION
         )
-        _OPEN.append(file)
         _write_attributes(file, attributes)
         datasets = {}
         rows = _with_checksums(rows)
@@ -76,13 +75,9 @@ def write_together(path: Path, attributes: Mapping[str, Any], rows: Rows, share:
                 with datasets[name].collective:
                     datasets[name][own] = array
         file.flush()
-        whole = all(datasets[name][own].tobytes() == rows[name].tobytes() for name in rows)
-        if not whole:
+        if any(datasets[name][own].tobytes() != rows[name].tobytes() for name in rows):
             raise OSError("it reads back wrong, perhaps because the disk is full")
-        _OPEN.pop().close()
-
-
-_OPEN: list[h5py.File] = []
+        file.close()
 
 
 def read_rows(file: h5py.File, path: Path) -> dict[str, Array]:

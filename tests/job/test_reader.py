@@ -128,6 +128,7 @@ def test_a_dict_may_hold_numpy_values():
         ("}]", "}]\n  pair_potential: aziz-1978", r"line 3: system.pair_potential: .*'aziz-19"),
         ("}]", "}]\n  pair_potential: lennard-jones", "epsilon: this key is missing"),
         ("}]", "}]\n  start: gone.xyz", r"line 3: system.start: there is no file .*gone.xyz"),
+        ("}]", "}]\n  confinement: {radius: 1}", "line 3: .*radius: 2 particles cannot fit"),
         ("system", "units: reduced\nsystem", "He4 is defined in kelvin"),
         ("1.0", "1.0\npath: {slices: 8, time_step: 0.1}", "either slices or time_step"),
         ("1.0", "1.0\npath: {action: primitive, t0: 0.1}", "has no t0"),
