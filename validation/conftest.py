@@ -18,3 +18,9 @@ def simulate(shell):  # noqa: F811
         return hpcpimc.load(shell.folder / name)
 
     return simulate
+
+
+@pytest.fixture(autouse=True)
+def without_warnings(monkeypatch):
+    """They would bury the tables, which show the flags anyway."""
+    monkeypatch.setattr("hpcpimc.simulation.plan.Display.warn", lambda *_: None)

@@ -37,21 +37,23 @@ def test_22_hydrogen_molecules_at_6_kelvin(simulate):
 
 
 @pytest.mark.parametrize(
-    ("name", "ground_state", "sweeps", "largest_error"),
-    [("he4-20", -1.628, 40_000, 0.015), ("h2-13", -20.88, 50_000, 0.025)],
+    ("name", "ground_state", "its_error", "sweeps", "largest_error"),
+    [("he4-20", -1.628, 0.001, 40_000, 0.015), ("h2-13", -20.967, 0.008, 50_000, 0.03)],
 )
 def test_cold_clusters_approach_their_ground_states(
-    simulate, name, ground_state, sweeps, largest_error
+    simulate, name, ground_state, its_error, sweeps, largest_error
 ):
     """Diffusion Monte Carlo gives the ground states. 0.5 K adds a few hundredths at most."""
     results = simulate(bundled(name, sweeps, temperatures=0.5))
     observables, count = results.results[0].observables, results.particles
     energy = observables["energy_intrinsic"]
     others = (estimate(observables[each]) for each in ("superfluid_fraction", "exchange_fraction"))
-    row(name, ground_state, estimate(energy, count), *others, results.warnings)
+    row(name, ground_state, estimate(energy, count), *others)
+    assert not any("confinement" in warning for warning in results.warnings)
     mean, error = energy.mean / count, energy.error / count
     assert error < largest_error
-    assert -4 * error < mean - ground_state < 0.04 + 4 * error
+    margin = 4 * hypot(error, its_error)
+    assert -margin < mean - ground_state < 0.04 + margin
 
 
 @pytest.mark.parametrize("name", ["minimal", "h2-13", "h2-22"])

@@ -117,7 +117,9 @@ class Document:
                 "Indent with spaces, put a space after each colon, and close every bracket."
             ) from None
         except (yaml.YAMLError, RecursionError):
-            raise InputError(f"{place or self.name}: this is not YAML text") from None
+            raise InputError(
+                f"{place or self.name}: this is not YAML text. Save it as UTF-8."
+            ) from None
 
     def _convert(self, node: yaml.Node | None, key: Key, place: str | None) -> Any:
         if len(self.places) > MOST_VALUES or len(key) > DEEPEST:
