@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,7 +47,7 @@ def measure_hpcpimc(folder: Path, seconds: float) -> Measurement:
     (folder / "drop.yaml").write_text(yaml.safe_dump(DROP | {"run": run}))
     command = [sys.executable, "-m", "hpcpimc", "drop.yaml", "--quiet"]
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    _, megabytes = finish(process)
+    megabytes = finish(process)
     record = RunDirectory(folder / "drop").read()
     results, samples = analyse(record), Samples(record, 0)
     energy, atoms = results.results[0].observables["energy"], results.particles
@@ -62,22 +61,20 @@ def measure_peer(folder: Path, seconds: float, executable: Path) -> Measurement:
     """Its better energy estimator, over the bins that it stores in `seconds` of production."""
     (folder / "OUTPUT").mkdir()
     options = f"{PEER_DROP} -E {PEER_EQUILIBRATION} -S 1000000 --bin_size 10"
-    started = time.monotonic()
     process = subprocess.Popen(
         [executable, *options.split()], cwd=folder, stdout=subprocess.PIPE, text=True
     )
     assert process.stdout
-    stored = []  # the time at which production began, and at which each bin was stored
+    stored = []  # its CPU time when production began, and when each bin was stored
     for line in process.stdout:
         if "Measurement Stage" in line or "stored to disk" in line:
-            stored.append(time.monotonic())
+            stored.append(cpu_seconds_of(process))
             if stored[-1] - stored[0] > seconds:
                 process.terminate()
                 break
     else:
         sys.exit(f"{executable} ended before its time")
-    cpu_seconds, megabytes = finish(process)
-    cpu_seconds *= (stored[-1] - stored[0]) / (time.monotonic() - started)
+    cpu_seconds, megabytes = stored[-1] - stored[0], finish(process)
     measurements = []
     for estimator in ("virial", "estimator"):
         series = peer_energies(next(folder.glob(f"OUTPUT/ce-{estimator}-*")), len(stored) - 1)
@@ -94,17 +91,22 @@ def peer_energies(path: Path, bins: int) -> np.ndarray:
     return np.loadtxt(path, usecols=column, max_rows=bins, skiprows=2)[None, :]
 
 
-def finish(process: subprocess.Popen) -> tuple[float, float]:
-    """Wait for the process. Returns its CPU seconds and its peak memory in MB (Linux)."""
+def cpu_seconds_of(process: subprocess.Popen) -> float:
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")  # user and system
+
+
+def finish(process: subprocess.Popen) -> float:
+    """Wait for the process, and return its peak memory in MB."""
     _, process.returncode, usage = os.wait4(process.pid, 0)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    return usage.ru_maxrss * 1024 / 1e6
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="the executable of DelMaestroGroup/pimc")
     parser.add_argument("--seconds", type=float, default=300, help="for hpcpimc")
-    parser.add_argument("--peer-seconds", type=float, default=1200, help="of its production")
+    parser.add_argument("--peer-seconds", type=float, default=900, help="of CPU, in production")
     options = parser.parse_args()
     if options.peer and not os.access(options.peer, os.X_OK):
         parser.error(f"{options.peer} is not an executable")

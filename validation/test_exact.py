@@ -109,18 +109,19 @@ def test_order_of_convergence(simulate, action, order, sampled):
 def test_coverage(replicas):
     """Three bosons on a ladder of two, 300 times: each share has an error of 0.027."""
     exact = trapped_gas(3, 1, 1, "bose", **discretised("chin", 2))
-    deviations, reliable = [], []
+    deviations, errors, reliable = [], [], []
     for seed in range(300):
         run = {"equilibration": 200, "sweeps": 6000 // replicas, "seed": seed}
         job = ideal_gas(temperatures=[1, 1.4], replicas=replicas, path={"slices": 2}, run=run)
         observables = hpcpimc.run(job).results[0].observables
-        assert observables["energy"].error < 0.2
+        errors.append(observables["energy"].error)
         reliable.append(observables["energy"].reliable)
         deviations.append(
             [(observables[n].mean - getattr(exact, n)) / observables[n].error for n in COLUMNS]
         )
-    within = [np.mean(np.abs(deviations) < errors, axis=0) for errors in (1, 2)]
+    within = [np.mean(np.abs(deviations) < width, axis=0) for width in (1, 2)]
     shares = (f"{one:.0%} / {two:.0%}" for one, two in zip(*within, strict=True))
     row(replicas, *shares, f"{1 - np.mean(reliable):.1%}")
+    assert np.median(errors) < 0.15
     assert np.all(np.abs(within[0] - 0.68) < 0.1)
     assert np.all(within[1] > 0.89)

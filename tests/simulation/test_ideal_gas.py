@@ -100,16 +100,17 @@ def test_error_bars_cover_the_answer_as_often_as_they_claim():
     """Over 150 seeds the share within one error is 0.68, give or take 0.04."""
     exact = trapped_gas(2, 1, 1, "bose", **discretised("chin", 1))
     names = ("energy", "heat_capacity", "superfluid_fraction")
-    deviations, reliable = [], []
+    deviations, errors, reliable = [], [], []
     for seed in range(150):
         run = {"equilibration": 200, "sweeps": 4000, "seed": seed}
         observables = hpcpimc.run(ideal_gas(2, path={"slices": 1}, run=run)).results[0].observables
         estimates = [observables[name] for name in names]
-        assert observables["energy"].error < 0.2
+        errors.append(observables["energy"].error)
         reliable += [each.reliable for each in estimates]
         deviations.append(
             [(e.mean - getattr(exact, n)) / e.error for n, e in zip(names, estimates, strict=True)]
         )
+    assert np.median(errors) < 0.15
     coverage = np.mean(np.abs(deviations) < 1, axis=0)
     assert np.all(np.abs(coverage - 0.68) < 0.15), coverage
     assert np.all(np.abs(np.std(deviations, axis=0) - 1.03) < 0.25)
