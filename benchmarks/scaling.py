@@ -2,10 +2,13 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from statistics import mean, median
+from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -17,8 +20,11 @@ TURNS = 3
 CHECKPOINT_EVERY = 600  # seconds, the default
 
 
-def timed(job: dict[str, Any], ranks: int) -> list[Report]:
-    """What each rank measured."""
+def timed(job: dict[str, Any], ranks: int, stored: Path | None = None) -> list[Report]:
+    """What each rank measured. The job continues a copy of the `stored` run, if there is one."""
+    if stored:
+        with tempfile.TemporaryDirectory() as folder:
+            return timed(job | {"output": shutil.copytree(stored, f"{folder}/run")}, ranks)
     launcher = ["mpirun", "-n", str(ranks)] * (ranks > 1)
     command = [*launcher, sys.executable, "-m", "benchmarks.timed_run", json.dumps(job)]
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -39,16 +45,18 @@ def speed_up() -> None:
         "| Two walkers | 2 ranks over 1 | Two processes over one | Their ratio |\n|---|---|---|---|"
     )
     cases = {
-        "Replicas": hydrogen(3000, temperatures=2, replicas=2),
-        "One ladder": hydrogen(3000, temperatures=[2, 2.12], replicas=1),
+        "Replicas": {"temperatures": 2, "replicas": 2},
+        "One ladder": {"temperatures": [2, 2.12], "replicas": 1},
     }
-    for name, job in cases.items():
-        turns = []
-        for _ in range(TURNS):
-            one, two = timed(job, 1)[0]["production"], timed(job, 2)[0]["production"]
-            with ThreadPoolExecutor() as pool:
-                apart = mean(each[0]["production"] for each in pool.map(timed, [job] * 2, [1] * 2))
-            turns.append((one / two, 2 * one / apart, apart / (2 * two)))
+    for name, keys in cases.items():
+        job, turns = hydrogen(3000, 3000, **keys), []
+        with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+            timed(hydrogen(1, 3000, output=folder, **keys), 2)
+            for _ in range(TURNS):
+                one, two = (timed(job, ranks, Path(folder))[0]["production"] for ranks in (1, 2))
+                both = [pool.submit(timed, job, 1, Path(folder)) for _ in range(2)]
+                apart = max(each.result()[0]["production"] for each in both)
+                turns.append((one / two, 2 * one / apart, apart / (2 * two)))
         cells = (
             f"{median(each):.2f} ({min(each):.2f} to {max(each):.2f})"
             for each in zip(*turns, strict=True)
@@ -59,10 +67,10 @@ def speed_up() -> None:
 def overheads() -> None:
     """On one rank nothing waits, so the times of the walkers show what waiting would cost."""
     walkers = 24
-    job = hydrogen(600, temperatures={"from": 1, "to": 4, "count": walkers}, replicas=1)
+    job = hydrogen(300, 500, temperatures={"from": 1, "to": 4, "count": walkers}, replicas=1)
     (report,) = timed(job, 1)
     seconds = report["seconds"]
-    rounds = np.reshape(seconds["sample"], (-1, walkers))
+    rounds = np.array(report["rounds"])
     print(
         f"\nA ladder of {walkers} from 1 to 4 K, with {1e3 * rounds.mean():.0f} ms between swaps:"
     )

@@ -12,6 +12,7 @@ from typing import Any
 from mpi4py import MPI
 
 import hpcpimc
+from hpcpimc.simulation.ensemble import SWAP_SWEEPS
 from hpcpimc.simulation.saving import Saver
 from hpcpimc.simulation.tempering import Ladder
 from hpcpimc.simulation.walker import Walker
@@ -19,6 +20,7 @@ from hpcpimc.simulation.world import MpiWorld
 
 seconds: dict[str, list[float]] = defaultdict(list)
 messages: dict[str, list[int]] = defaultdict(list)
+rounds: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))  # by walker
 marks: dict[str, float] = {}
 
 
@@ -30,15 +32,19 @@ def watch(owner: type, name: str, size: Callable[..., int] | None = None) -> Non
     """Time each call from the first measured sweep on, and note the `size` of what it sends."""
     original = getattr(owner, name)
 
-    def watched(self: object, *arguments: Any) -> Any:
+    def watched(self: Any, *arguments: Any) -> Any:
         if name == "sample":
             marks.setdefault("began", time.perf_counter())
         if size and marks:
             messages[name].append(size(*arguments))
+        if name == "save":
+            MPI.COMM_WORLD.Barrier()  # so that only the writing is timed
         began = time.perf_counter()
         result = original(self, *arguments)
         if marks:
             seconds[name].append(time.perf_counter() - began)
+        if name == "sample":
+            rounds[arguments[0] // SWAP_SWEEPS][self.index] += seconds[name].pop()
         if name == "save" and marks:
             marks.update(ended=time.perf_counter(), sampling_megabytes=peak_megabytes())
         return result
@@ -61,6 +67,7 @@ def main() -> None:
         "sampling_megabytes": marks["sampling_megabytes"],
         "megabytes": peak_megabytes(),
         "seconds": seconds,
+        "rounds": [list(each.values()) for each in rounds.values()],
         "messages": messages,
     }
     if reports := MPI.COMM_WORLD.gather(report):

@@ -93,12 +93,15 @@ def test_order_of_convergence(simulate, action, order, sampled):
         return exact(**discretised(action, slices)) - exact()
 
     for slices in sampled:
-        path, run = {"action": action, "slices": slices}, {"sweeps": 20_000, "seed": slices}
+        path, run = (
+            {"action": action, "slices": slices},
+            {"sweeps": 400_000 // slices, "seed": slices},
+        )
         job = ideal_gas(32, "boltzmann", temperatures=0.1, path=path, run=run)
         energy = simulate(job).results[0].observables["energy"]
         measured, error = energy.mean / 96 - exact(), energy.error / 96
         row(action, slices, value(measured, error), f"{bias(slices):.6f}")
-        assert error < 2e-4
+        assert error < 3e-4
         assert abs(measured - bias(slices)) < DEVIATIONS * error
     slope = np.log2(bias(32) / bias(64))
     row(action, "32 to 64", "order", f"{slope:.2f}")

@@ -1,6 +1,6 @@
 """The walkers of one rank, advanced through equilibration and production."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 import numpy as np
@@ -41,7 +41,7 @@ class Ensemble:
         for row, walker in enumerate(self.walkers):
             walker.restore({name: rows[row] for name, rows in states.items()})
 
-    def advance(self, until: int, between_rounds: Callable[[], None] = lambda: None) -> None:
+    def advance(self, until: int) -> None:
         equilibration = self.job.run.equilibration
         while self.sweep < until:
             first, last = self.sweep, until
@@ -61,7 +61,6 @@ class Ensemble:
                     walker.rung.clear_counts()
                     walker.heading = walker.round_trips = 0
             self.sweep = last
-            between_rounds()
 
     def states(self) -> dict[str, Array]:
         return _stack(walker.state() for walker in self.walkers)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 FIRST_LEG = 1  # sweeps
 LEG_SECONDS = 0.2
+POKES = 24  # in a leg: a vote over many ranks takes several steps, and each needs one
 MOST_UNSAVED_BYTES = 2**22  # of a walker's blocks
 
 
@@ -47,9 +48,10 @@ def run_loop(
     while True:
         first, producing = ensemble.sweep, ensemble.sweep >= job.run.equilibration
         wall, cpu = time.perf_counter(), time.process_time()
-        ensemble.advance(
-            min(first + leg, job.total_sweeps if producing else job.run.equilibration), vote.poke
-        )
+        last = min(first + leg, job.total_sweeps if producing else job.run.equilibration)
+        while ensemble.sweep < last:
+            ensemble.advance(min(ensemble.sweep + 1 + leg // POKES, last))
+            vote.poke()
         own_pace = (time.perf_counter() - wall) / (ensemble.sweep - first)
         stop, save, pace = vote.result() if saver else vote.rest()
         cpu_seconds[int(producing)] += time.process_time() - cpu
