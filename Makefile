@@ -8,10 +8,14 @@ EXTRAS_site := test
 EXTRAS_mpich := test,mpich
 KERNELS := $(shell find hpcpimc/kernels -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 
+RUN := PATH="$(BIN):$$PATH"
+export OPENBLAS_NUM_THREADS := 1
 # Open MPI refuses more ranks than cores, and the root user of a container, unless told.
-RUN := PATH="$(BIN):$$PATH" OMPI_MCA_rmaps_base_oversubscribe=1 \
-	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none \
-	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
+export OMPI_MCA_rmaps_base_oversubscribe := 1
+export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
+export OMPI_MCA_hwloc_base_binding_policy := none
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
 .PHONY: build demo test validate benchmark lint clean
 
@@ -28,7 +32,8 @@ demo: build
 # TESTS narrows the second command, or adds flags to it.
 test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
-	$(RUN) python -m pytest --ignore tests/parallel -n logical --maxprocesses 4 --dist loadfile $(TESTS)
+	$(RUN) python -m pytest --ignore tests/parallel -n logical --maxprocesses 4 \
+		--dist loadfile --no-loadscope-reorder $(TESTS)
 
 validate: build
 	$(RUN) python -m pytest --capture=no --quiet validation

@@ -30,7 +30,7 @@ def test_kills_at_random_times(shell):
 
 
 def test_256_ranks_equal_two(shell):
-    """It needs about 12 GB of memory."""
+    """Each rank needs about 60 MB."""
     if "Open MPI" not in subprocess.getoutput("mpirun --version").replace("OpenRTE", "Open MPI"):
         pytest.skip("only Open MPI yields the processor when it has more ranks than cores")
     ladder = {"temperatures": {"from": 1, "to": 3, "count": 32}, "replicas": 8}

@@ -157,6 +157,8 @@ def test_ctrl_c_reaches_the_caller_after_a_checkpoint(tmp_path, monkeypatch):
     monkeypatch.setattr(
         Timekeeper, "time_is_up", lambda *_: signal.raise_signal(signal.SIGINT) or 0
     )
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
     with pytest.raises(KeyboardInterrupt):
         hpcpimc.run(small_cluster(), tmp_path)
+    signal.signal(signal.SIGINT, before)
     assert hpcpimc.load(tmp_path).state == "stopped"
