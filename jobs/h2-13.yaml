@@ -4,7 +4,7 @@
 system:
   particles: [{species: H2, count: 13}]
   pair_potential: silvera-goldman
-temperatures: {from: 1, to: 4, count: 24}    # close enough for a third of the swaps to pass
+temperatures: {from: 1, to: 4, count: 24}    # kelvin, in geometric steps
 run:
   equilibration: 5000
   sweeps: 100000
