@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.special import logsumexp
 
 from .actions import Link, slice_factors
+from .cycles import check_statistics, cycle_recursion
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,12 @@ class TrappedGas:
     superfluid_fraction: float | None  # None in one dimension
     exchange_fraction: float
     cycles: np.ndarray  # probability that a particle is in a cycle of length 1..count
-    density: Callable | None  # number density at a distance; continuum only
+    # The rest exist in the continuum only. Distances and wave numbers are magnitudes.
+    density: Callable | None  # number density at a distance
+    condensate_fraction: float | None  # share of the particles in the ground state of the trap
+    density_matrix: Callable | None  # (1 / N) integral of rho(x, x + r) dx
+    momentum_distribution: Callable | None  # n(k), whose integral over d^dk / (2 pi)^d is N
+    scattering_function: Callable | None  # (q, tau): <rho_q(tau) rho_-q(0)> / N; Boltzmann only
 
 
 def _level_spacing(beta_omega, factors, slices):
@@ -46,24 +51,6 @@ def _level_spacing(beta_omega, factors, slices):
     return slices * angle, slices * step * first, slices * step**2 * second
 
 
-def _cycle_recursion(log_weights, means, variances):
-    """Z_n = sum_k z_k Z_(n-k) / n, from ln z_k and the mean and variance of the quanta in a cycle.
-
-    Returns the last sum's terms, normalised, and the mean and variance of all the quanta.
-    """
-    count = len(log_weights)
-    log_partition, mean, variance = np.zeros((3, count + 1))
-    for n in range(1, count + 1):
-        rest = slice(n - 1, None, -1)
-        terms = log_weights[:n] + log_partition[rest] - np.log(n)
-        log_partition[n] = logsumexp(terms)
-        cycles = np.exp(terms - log_partition[n])
-        quanta = means[:n] + mean[rest]
-        mean[n] = cycles @ quanta
-        variance[n] = cycles @ (variances[:n] + variance[rest] + (quanta - mean[n]) ** 2)
-    return cycles, mean[count], variance[count]
-
-
 def trapped_gas(
     count,
     omega,
@@ -76,8 +63,7 @@ def trapped_gas(
     lam=0.5,
 ):
     """The gas in V = omega^2 r^2 / (4 lam). A cycle of k weighs (2 sinh(k x / 2))^-dimensions."""
-    if statistics not in ("bose", "boltzmann"):
-        raise ValueError(f"unknown statistics {statistics!r}")
+    check_statistics(statistics)
     factors = slice_factors(action, slices, chin)
     spacing, first, second = _level_spacing(omega / temperature, factors, slices)
 
@@ -87,7 +73,7 @@ def trapped_gas(
     log_weights = dimensions * np.log1p(occupation)  # zero-point energy left out
     if statistics == "boltzmann":
         log_weights[1:] = -np.inf
-    cycles, quanta, variance = _cycle_recursion(
+    cycles, quanta, variance = cycle_recursion(
         log_weights, dimensions * lengths * occupation, dimensions * mode_variance
     )
     quanta += count * dimensions / 2
@@ -99,12 +85,31 @@ def trapped_gas(
     inertia = (count * cycles / lengths) @ (2 * mode_variance) / temperature
     classical_inertia = (2 / dimensions) * square_sum / (2 * lam)
 
+    # A cycle of k is a Gaussian in position and in wave number, each widened by coth(k x / 2).
+    spread = lam / omega * (1 + 2 * occupation)
+    wave_spread = omega / (4 * lam) * (1 + 2 * occupation)
+
     def density(r):
-        """A cycle of k is a Gaussian of variance (lam / omega) coth(k beta omega / 2)."""
-        spread = lam / omega * (1 + 2 * occupation)
         gaussians = np.exp(-np.square(r)[..., None] / (2 * spread))
         return count * gaussians @ (cycles / (2 * np.pi * spread) ** (dimensions / 2))
 
+    def density_matrix(r):
+        return np.exp(-np.square(r)[..., None] * wave_spread / 2) @ cycles
+
+    def momentum_distribution(k):
+        gaussians = np.exp(-np.square(k)[..., None] / (2 * wave_spread))
+        return count * gaussians @ (cycles * (2 * np.pi / wave_spread) ** (dimensions / 2))
+
+    def scattering_function(q, tau):
+        """exp(-q^2 <(x(tau) - x'(0))^2> / 2) for the particle itself and for each other one."""
+        tau = np.asarray(tau)
+        decay = np.exp(-omega * tau) + np.exp(-omega * (1 / temperature - tau))
+        memory = lam / omega * (1 + occupation[0]) * decay
+        own = np.exp(-np.square(q) * (spread[0] - memory))
+        return own + (count - 1) * np.exp(-np.square(q) * spread[0])
+
+    continuum = factors is None
+    distinguishable = statistics == "boltzmann" or count == 1
     return TrappedGas(
         energy=energy,
         potential_energy=energy / 2,
@@ -113,5 +118,9 @@ def trapped_gas(
         superfluid_fraction=1 - inertia / classical_inertia if dimensions > 1 else None,
         exchange_fraction=cycles[1:].sum(),
         cycles=cycles,
-        density=density if factors is None else None,
+        density=density if continuum else None,
+        condensate_fraction=cycles @ (1 + occupation) ** -dimensions if continuum else None,
+        density_matrix=density_matrix if continuum else None,
+        momentum_distribution=momentum_distribution if continuum else None,
+        scattering_function=scattering_function if continuum and distinguishable else None,
     )

@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import softmax
 
 from .actions import Link, slice_factors
+from .cycles import check_statistics
 from .grid import thermal_averages
 from .ideal_gas import trapped_gas
 
@@ -130,8 +131,7 @@ def _partial_waves(r, potential, lam, beta, factors, slices):
 
 def _relative_motion(potential, lam, temperature, statistics, factors, slices, spacing):
     """Z = sum_l (2 l + 1) Z_l, over even l for bosons. Here `lam` is that of the reduced mass."""
-    if statistics not in ("bose", "boltzmann"):
-        raise ValueError(f"unknown statistics {statistics!r}")
+    check_statistics(statistics)
     beta = 1 / temperature
     extent = _reach(potential, lam, temperature)
     spacing = min(spacing, extent / 100)
