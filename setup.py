@@ -2,6 +2,9 @@
 
 import os
 import platform
+import shlex
+import subprocess
+import sysconfig
 from pathlib import Path
 
 import numpy
@@ -12,24 +15,38 @@ KERNELS = Path("hpcpimc/kernels")
 
 # No -march=native: login and compute nodes differ, so the kernel is chosen at run time.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
+# Cython's `inline` is only a hint, and a call in the pair loop would spill its vectors.
+FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
 LANE_FLAGS = {
-    "beads_scalar": ["-DLANES_DOUBLE"],
-    "beads_portable": ["-DLANES_PORTABLE"],
-    "beads_avx2": ["-DLANES_AVX2", "-mavx2", "-mfma"],
-    "beads_avx512": ["-DLANES_AVX512", "-mavx512f", "-mavx512dq", "-mfma"],
+    "scalar": ["-DLANES_DOUBLE"],
+    "portable": ["-DLANES_PORTABLE"],
+    "avx2": ["-DLANES_AVX2", "-mavx2", "-mfma"],
+    "avx512": ["-DLANES_AVX512", "-mavx512f", "-mavx512dq", "-mfma"],
 }
+
+
+def pair_loop_flags() -> list[str]:
+    """GCC must be told to move tests out of long loops, and to interleave their two chains."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+    try:
+        version = subprocess.run([*compiler, "--version"], capture_output=True, text=True).stdout
+    except OSError:
+        return []  # the build then fails with its own message
+    flags = ["--param=max-unswitch-insns=1000", "-fschedule-insns", "-fsched-pressure"]
+    return flags if "Free Software Foundation" in version else []
 
 
 def extension(source: Path) -> Extension:
     needs_gaussians = source.stem == "random"
+    lanes = LANE_FLAGS.get(source.stem)
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
-        depends=[str(KERNELS / "actions/lanes.h")] if source.stem in LANE_FLAGS else [],
+        depends=[str(KERNELS / "actions/lanes.h")] if lanes else [],
         include_dirs=[numpy.get_include(), str(KERNELS / "actions")],
         library_dirs=[str(Path(numpy.__file__).parent / "random/lib")] * needs_gaussians,
         libraries=["npyrandom"] * needs_gaussians + ["m"],
-        extra_compile_args=FLAGS + LANE_FLAGS.get(source.stem, []),
+        extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []),
     )
 
 

@@ -3,8 +3,9 @@
 import math
 from pathlib import Path
 
-from hpcpimc.analysis.curves import MOMENTS, estimate_curve
+from hpcpimc.analysis.curves import estimate_curves
 from hpcpimc.analysis.observables import blocking_level, estimate_observables
+from hpcpimc.analysis.orbitals import condensate_fractions
 from hpcpimc.analysis.results import Results, TemperatureResults
 from hpcpimc.analysis.samples import Samples
 from hpcpimc.analysis.warnings import find_warnings
@@ -40,20 +41,16 @@ def _at_temperature(record: Record, index: int, samples: Samples | None) -> Temp
     temperature = job.temperatures[index]
     if samples is None:
         return TemperatureResults(temperature, job.path.slices, math.nan, {}, {}, {})
-    level = blocking_level(samples)
+    level = blocking_level(job, temperature, samples)
     observables = estimate_observables(job, temperature, samples, level)
+    observables |= condensate_fractions(record, index, samples.length << level, observables)
     tried, accepted = (record.arrays[f"swaps/{n}"][:, index].sum() for n in ("tried", "accepted"))
     return TemperatureResults(
         temperature=temperature,
         slices=job.path.slices,
         swap_acceptance=_share(accepted, tried),
         observables=observables,
-        curves={
-            name: estimate_curve(
-                record, name, index, samples.length << level, observables[MOMENTS[name]].reliable
-            )
-            for name in job.measure
-        },
+        curves=estimate_curves(record, index, samples.length << level, observables),
         moves=_moves(record, index),
     )
 
@@ -64,7 +61,7 @@ def _moves(record: Record, index: int) -> dict[str, dict[str, float]]:
     for move in sorted({name.split("/")[0] for name in record.group("moves")}):
         mean = {k: float(v[:, index].mean()) for k, v in record.group(f"moves/{move}").items()}
         moves[move] = {key: mean[key] for key in ("links", "step", "weight") if key in mean}
-        if move == "worm":
+        if "open_steps" in mean:
             steps = mean["closed_steps"] + mean["open_steps"]
             moves[move]["closed_share"] = _share(mean["closed_steps"], steps)
             moves[move]["acceptance"] = _share(mean["swaps_accepted"], mean["swaps_tried"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
@@ -15,23 +16,50 @@ from hpcpimc.job.spec import Job
 
 ESTIMATORS_DISAGREE = "estimators disagree"
 RARE_EXCHANGE = "exchange too rare"
+RARE_WINDING = "winding too rare"
 
 EXTENSIVE = ("energy", "kinetic_energy", "potential_energy", "heat_capacity")  # by prefix
-
 
 # If one of these drifts, or differs between replicas, nothing is in equilibrium.
 WITNESSES = ("energy_virial", "potential_energy", "mean_square_radius", "exchange_fraction")
 
 
-def blocking_level(samples: Samples) -> int:
-    best = _mix(_best_share(samples))
-    return samples.common_level([best, _superfluid, *map(itemgetter, WITNESSES)])
+def blocking_level(job: Job, temperature: float, samples: Samples) -> int:
+    formulas = _formulas(job, temperature, samples, _mix(_best_share(samples)))
+    slow = ("energy", "superfluid_fraction", "condensate_fraction", *WITNESSES)
+    return samples.common_level(f for name, f in formulas.items() if name.split(".")[0] in slow)
 
 
 def estimate_observables(
     job: Job, temperature: float, samples: Samples, level: int
 ) -> dict[str, Estimate]:
     energy = min(map(_mix, (_best_share(samples), 0, 1)), key=lambda f: samples.noise(f, level))
+    formulas = _formulas(job, temperature, samples, energy)
+    observables = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
+
+    witnesses = [name for name in observables if name.split(".")[0] in WITNESSES]
+    for suffix, kinds in _groups(job).items():
+        exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
+        exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
+        if exchanges and _is_rare(samples.series[exchange]):
+            witnesses.remove(exchange)
+            _flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
+        winds = job.system.box and set(kinds) & set(job.worm_kinds)
+        if winds and _is_rare(samples.series[f"winding{suffix}"]):
+            _flag(observables, RARE_WINDING, [superfluid])
+    measured = [name for name, estimate in observables.items() if estimate.error > 0]
+    for problem in (DRIFT, DISAGREEMENT):
+        if any(problem in observables[name].problems for name in witnesses):
+            _flag(observables, problem, measured)
+    gap = samples.estimate(lambda m: m["energy_thermodynamic"] - m["energy_virial"], level)
+    if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
+        _flag(observables, ESTIMATORS_DISAGREE, measured)
+    return observables
+
+
+def _formulas(
+    job: Job, temperature: float, samples: Samples, energy: Formula
+) -> dict[str, Formula]:
     formulas: dict[str, Formula] = {
         "energy": energy,
         "energy_thermodynamic": itemgetter("energy_thermodynamic"),
@@ -43,28 +71,29 @@ def estimate_observables(
             (m["energy_product"] - m["energy_thermodynamic"] * m["energy_virial"]) / temperature**2
             + m["virial_slope"]
         ),
-        "mean_square_radius": itemgetter("mean_square_radius"),
-        "superfluid_fraction": _superfluid,
-        "exchange_fraction": itemgetter("exchange_fraction"),
     }
     if not job.system.free:
         del formulas["energy_intrinsic"]
-    if job.system.dimensions == 1 or (job.system.free and job.system.count == 1):
-        del formulas["superfluid_fraction"]  # there is nothing to rotate
-    observables = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
 
-    witnesses = list(WITNESSES)
-    if job.system.exchanges and _is_rare(samples):
-        witnesses.remove("exchange_fraction")
-        _flag(observables, RARE_EXCHANGE, ["exchange_fraction", "superfluid_fraction"])
-    measured = [name for name, estimate in observables.items() if estimate.error > 0]
-    for problem in (DRIFT, DISAGREEMENT):
-        if any(problem in observables[name].problems for name in witnesses):
-            _flag(observables, problem, measured)
-    gap = samples.estimate(lambda m: m["energy_thermodynamic"] - m["energy_virial"], level)
-    if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
-        _flag(observables, ESTIMATORS_DISAGREE, measured)
-    return observables
+    def take(*names: str) -> None:
+        formulas.update({name: itemgetter(name) for name in names if name in samples.means})
+
+    take("pressure")
+    rotates = job.system.dimensions > 1 and not (job.system.free and job.system.count == 1)
+    for suffix in _groups(job):
+        take(f"kinetic_energy{suffix}", f"mean_square_radius{suffix}")
+        if job.system.box:
+            formulas[f"superfluid_fraction{suffix}"] = itemgetter(f"winding{suffix}")
+        elif rotates:
+            formulas[f"superfluid_fraction{suffix}"] = partial(_missing_inertia, suffix)
+        take(f"exchange_fraction{suffix}", f"condensate_fraction{suffix}")
+    return formulas
+
+
+def _groups(job: Job) -> dict[str, list[int]]:
+    """The kinds that each suffix stands for."""
+    suffixes = job.system.suffixes
+    return {"": list(range(len(suffixes)))} | {each: [kind] for kind, each in enumerate(suffixes)}
 
 
 def _flag(observables: dict[str, Estimate], problem: str, names: list[str]) -> None:
@@ -77,8 +106,8 @@ def _mix(share: float) -> Formula:
     return lambda m: (1 - share) * m["energy_virial"] + share * m["energy_thermodynamic"]
 
 
-def _superfluid(m: Mapping[str, Array]) -> Array:
-    return 1 - m["inertia"] / (m["mean_square_radius"] + 1e-300)  # a lone free particle has none
+def _missing_inertia(suffix: str, m: Mapping[str, Array]) -> Array:
+    return 1 - m[f"inertia{suffix}"] / m[f"classical_inertia{suffix}"]
 
 
 def _best_share(samples: Samples) -> float:
@@ -95,7 +124,6 @@ def _best_share(samples: Samples) -> float:
     return float(-np.sum(base * gap) / np.sum(gap**2))
 
 
-def _is_rare(samples: Samples) -> bool:
+def _is_rare(blocks: Array) -> bool:
     """Whether hardly any block differs from the rest, so that their scatter says nothing."""
-    blocks = samples.series["exchange_fraction"]
     return bool(np.sum(~np.isclose(blocks, np.median(blocks), rtol=1e-9, atol=0)) < 10)

@@ -76,9 +76,10 @@ def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
 
 def _pool_curves(curves: Sequence[Curve], weights: Array) -> Curve:
     means, errors = np.array([(each.mean, each.error) for each in curves]).swapaxes(0, 1)
-    mean, error, _ = _combine(means, errors, weights)
+    flat = _combine(means.reshape(len(curves), -1), errors.reshape(len(curves), -1), weights)
+    mean, error = (each.reshape(means.shape[1:]) for each in flat[:2])
     unreliable = weights @ [not each.reliable for each in curves]
-    return Curve(curves[0].x, mean, error, bool(unreliable < TELLING_SHARE))
+    return replace(curves[0], mean=mean, error=error, reliable=bool(unreliable < TELLING_SHARE))
 
 
 def _combine(means: Array, errors: Array, weights: Array) -> tuple[Array, Array, Array]:

@@ -27,10 +27,13 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """With imaginary times `tau`, the `mean` and `error` are [x, tau]."""
+
     x: Array
     mean: Array
     error: Array
     reliable: bool
+    tau: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,9 @@ class ScanResults(_Summary):
 def _plain(value: Any) -> Any:
     if isinstance(value, Estimate):
         value = {**vars(value), "reliable": value.reliable}
-    elif isinstance(value, Curve | TemperatureResults | Point | _Summary):
+    elif isinstance(value, Curve):
+        value = {key: item for key, item in vars(value).items() if item is not None}
+    elif isinstance(value, TemperatureResults | Point | _Summary):
         value = {key: item for key, item in vars(value).items() if key != "directory"}
     elif isinstance(value, Path):
         value = str(value)

@@ -23,6 +23,7 @@ ADVICE = {
     samples.DISAGREEMENT: "They are stuck apart: run longer, or temper from a higher temperature.",
     observables.ESTIMATORS_DISAGREE: "The paths are not in equilibrium: run longer.",
     observables.RARE_EXCHANGE: "Too few permutations were sampled to give an error bar.",
+    observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
 }
 
 
@@ -64,7 +65,17 @@ def _confinement(
     """By the virial theorem, the wall bears power x its energy out of twice the kinetic energy."""
     wall = job.system.confinement
     if not wall:
-        if job.system.free and job.system.count > 1:
+        scales = job.scales
+        if scales.holds_together and job.system.free:
+            return
+        if (scales.external and not scales.external.confining) or any(
+            math.isinf(each.reach) for each in scales.centred
+        ):
+            yield (
+                "The external potential levels off, so a particle can escape for good: the results "
+                "hold only while none has. Check that mean_square_radius is steady."
+            )
+        elif job.system.free and job.system.count > 1:
             yield (
                 "With no confinement a free cluster has no equilibrium: the results hold only "
                 "while no particle has evaporated. Check that mean_square_radius is steady."
@@ -107,6 +118,8 @@ def _ladder(
 
 def _histograms(record: Record) -> Iterator[str]:
     for name, blocks in record.group("curves").items():
+        if record.header.job.system.box or name not in ("density", "pair_distribution"):
+            continue
         lengths = Blocks(record.arrays["block_sweeps/curves"])
         missing = 1 - lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2)).min()
         if missing > 1e-3:

@@ -40,7 +40,7 @@ def _print_run(console: Console, results: Results) -> None:
         return
     for each in results.results:
         console.print(f"\nT = {each.temperature:g}{' K' * physical}, {each.slices} slices")
-        console.print(_observables(each, results.particles))
+        console.print(_observables(each, results))
         console.print(_moves(each))
     if len(results.results) > 1:
         console.print(f"\nOverview. {UNRELIABLE_MARK}")
@@ -93,10 +93,12 @@ def with_error(estimate: Estimate, divisor: int = 1) -> str:
     return f"{mean:.{decimals}f} +- {error:.{decimals}f}"
 
 
-def _observables(results: TemperatureResults, particles: int) -> Table:
+def _observables(results: TemperatureResults, run: Results) -> Table:
+    counts = {each["species"]: each["count"] for each in run.job["system"]["particles"]}
     table = _table("observable", "value", "per particle", "tau_int")
     table.add_column()
     for name, estimate in results.observables.items():
+        particles = counts.get(name.partition(".")[2], run.particles)
         table.add_row(
             name,
             with_error(estimate),
@@ -109,8 +111,11 @@ def _observables(results: TemperatureResults, particles: int) -> Table:
 
 def _moves(results: TemperatureResults) -> str:
     shares = [f"{name} {_percent(move['acceptance'])}" for name, move in results.moves.items()]
-    worm = results.moves.get("worm")
-    closed = f"; worm closed in {_percent(worm['closed_share'])} of its steps" if worm else ""
+    closed = "".join(
+        f"; {name} closed in {_percent(move['closed_share'])} of its steps"
+        for name, move in results.moves.items()
+        if "closed_share" in move
+    )
     return f"Accepted: {', '.join(shares)}{closed}"
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import yaml
 
 from hpcpimc.errors import InputError
+from hpcpimc.job.quantities import describe
 from hpcpimc.job.text import read_text
 
 Key = tuple[str | int, ...]
@@ -25,6 +26,14 @@ class Problem(Exception):
         self.key = key
 
 
+class Inner(ValueError):
+    """An error in a key inside the value that is being validated."""
+
+    def __init__(self, key: Key, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 def split_key(path: str) -> Key:
     return tuple(int(part) if part.isdecimal() else part for part in path.strip().split("."))
 
@@ -34,6 +43,13 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     close = difflib.get_close_matches(str(word).lower(), choices, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices)}."
+
+
+def choose(value: object, choices: Iterable[str]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise ValueError(f"{describe(value)} is not available. {suggest(value, choices)}")
+    return word
 
 
 @dataclass

@@ -7,14 +7,18 @@ from decimal import Decimal
 from typing import Any
 
 NUMBER = r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
-UNIT = r"(?:1?\s*/\s*)?[^\W\d]+(?:(?:\^|\*\*)?-1|/[^\W\d]+)?"
+WORD = r"[^\W\d]+(?:(?:\^|\*\*)?-[123]|(?:\^|\*\*)[23])?"
+UNIT = rf"(?:1?\s*/\s*)?{WORD}(?:\s*[/* ]\s*{WORD}){{0,2}}"
 
 # The internal unit of each kind, then the factors that turn other dimensions into it.
 KINDS = {
     "energy": ("K", ("1", "1/k", "planck_constant*c/k", "1/R")),
     "inverse energy": ("1/K", ("1", "k", "k/(planck_constant*c)")),
     "length": ("angstrom", ("1",)),
+    "inverse length": ("1/angstrom", ("1",)),
+    "energy times length": ("K*angstrom", ("1", "1/k", "planck_constant*c/k", "1/R")),
     "mass": ("u", ("1",)),
+    **{f"density in {n}D": (f"angstrom^-{n}", ("1",)) for n in (1, 2, 3)},
 }
 ALIASES = {"A": "angstrom", "Angstrom": "angstrom", "Ha": "hartree", "Hartree": "hartree"}
 SECONDS = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60, "h": 3600}
@@ -41,21 +45,43 @@ def whole_number(value: object, least: int, most: int) -> int:
 
 
 def positive_quantity(value: object, kind: str, physical: bool) -> float:
+    result = _quantity(value, kind, physical)
+    if result <= 0:
+        text = str(value).strip()
+        fix = f" Did you mean {text.lstrip('-')}?" if result < 0 else ""
+        raise ValueError(f"must be positive, not {text}.{fix}")
+    return nonzero_quantity(value, kind, physical)
+
+
+def nonzero_quantity(value: object, kind: str, physical: bool) -> float:
+    result = _quantity(value, kind, physical)
+    if not 1e-12 <= abs(result) <= 1e12:
+        raise ValueError(f"{str(value).strip()} lies outside 1e-12 to 1e12. Check its unit.")
+    return result
+
+
+def unit_size(unit: str, kind: str, physical: bool) -> float:
+    """The size of a unit in the job's own."""
+    if not physical:
+        raise ValueError(f"'{unit}' is a unit, but the job has reduced units. Remove it.")
+    if not re.fullmatch(UNIT, unit.strip()):
+        raise ValueError(f"'{unit}' is not a usable unit. Give one such as {KINDS[kind][0]}.")
+    return _conversion(unit.strip(), kind)
+
+
+def rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _quantity(value: object, kind: str, physical: bool) -> float:
     """The value in kelvin, angstrom and u. In reduced units it must be a bare number."""
     text = str(value).strip()
     with_unit = re.fullmatch(rf"({NUMBER})\s*({UNIT})", text)
-    if with_unit and not re.fullmatch(NUMBER, text):
-        if not physical:
-            raise ValueError(f"'{text}' has a unit, but the job has reduced units. Remove it.")
-        result = number(with_unit[1]) * _conversion(with_unit[2], kind)
-    else:
-        result = number(value)
-    if result <= 0:
-        fix = f" Did you mean {text.lstrip('-')}?" if result < 0 else ""
-        raise ValueError(f"must be positive, not {text}.{fix}")
-    if not 1e-12 <= result <= 1e12:
-        raise ValueError(f"{text} lies outside 1e-12 to 1e12. Check its unit.")
-    return result
+    if not with_unit or re.fullmatch(NUMBER, text):
+        return number(value)
+    if not physical:
+        raise ValueError(f"'{text}' has a unit, but the job has reduced units. Remove it.")
+    return number(with_unit[1]) * _conversion(with_unit[2], kind)
 
 
 def duration(value: object) -> float:
@@ -90,7 +116,7 @@ def _conversion(unit: str, kind: str) -> float:
 
     target, factors = KINDS[kind]
     spelled = re.sub(r"[^\W\d]+", lambda word: ALIASES.get(word[0], word[0]), unit)
-    spelled = re.sub(r"(?<=\w)-1$", "^-1", re.sub(r"^/", "1/", spelled))
+    spelled = re.sub(r"(?<=\w)-(?=\d)", "^-", re.sub(r"^/", "1/", spelled))
     registry = _registry()
     try:
         for factor in factors:

@@ -3,6 +3,7 @@
 import math
 import os
 import secrets
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -56,7 +57,7 @@ def read_requests(
 def _request(task: Task | None, document: Document, output: Path | None) -> Request:
     try:
         given = validate(document.tree)
-        job = replace(resolve(given), task=task)
+        job = replace(resolve(given, document.folder), task=task)
         start = _read_start(document.folder, job)
     except Problem as problem:
         raise document.error(problem) from None
@@ -68,7 +69,7 @@ def _request(task: Task | None, document: Document, output: Path | None) -> Requ
 def stored_job(tree: dict[str, Any]) -> Job:
     """The inverse of `Job.to_dict`. It reads no other file."""
     try:
-        return resolve(validate(tree))
+        return resolve(validate(tree), None)
     except Problem as problem:
         raise ValueError(f"its job's {'.'.join(map(str, problem.key))}: {problem}") from None
 
@@ -87,7 +88,7 @@ def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
 
 def differences(job: Job, stored: Job) -> list[str]:
     """What keeps `job` from continuing the `stored` one."""
-    new, old = (_flatten(each.to_dict() | {"task": each.stream}) for each in (job, stored))
+    new, old = (_keys(each) | {"task": each.stream} for each in (job, stored))
     return [
         f"{key} is {new.get(key, 'absent')} (stored: {old.get(key, 'absent')})"
         for key in new | old
@@ -97,7 +98,7 @@ def differences(job: Job, stored: Job) -> list[str]:
 
 def model_keys(job: Job) -> dict[str, Any]:
     """What runs must share to be pooled."""
-    keys = _flatten(job.to_dict())
+    keys = _keys(job)
     return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING}
 
 
@@ -108,6 +109,16 @@ def _read_start(folder: Path, job: Job) -> Array | None:
         return read_start(folder / user_path(job.system.start), job)
     except InputError as error:
         raise Problem(("system", "start"), str(error)) from None
+
+
+def _keys(job: Job) -> dict[str, Any]:
+    """A table counts by its points, wherever and in whichever units its file holds them."""
+    keys = _flatten(job.to_dict(with_tables=True))
+    for key in [key for key in keys if key.endswith("potential.points")]:
+        keys[key] = f"a table with checksum {zlib.crc32(repr(keys[key]).encode()):08x}"
+        for source in ("file", "keyword", "length_unit", "energy_unit"):
+            keys.pop(key.removesuffix("points") + source, None)
+    return keys
 
 
 def _flatten(value: Any, key: str = "") -> dict[str, Any]:

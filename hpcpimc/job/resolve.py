@@ -1,124 +1,143 @@
 """Fills in a job's defaults, and checks the keys against each other."""
 
-import inspect
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from pathlib import Path
 
 from hpcpimc.job import schema, spec
-from hpcpimc.job.document import Problem
-from hpcpimc.job.species import SPECIES, find_species
+from hpcpimc.job.document import Key, Problem
+from hpcpimc.job.limits import check_interaction
+from hpcpimc.job.potentials import OWN
+from hpcpimc.job.quantities import rounded
+from hpcpimc.job.system import blaming, pair_key, resolve_system, with_confinement
 from hpcpimc.model import actions
-from hpcpimc.model.potentials import PAIR_POTENTIALS
-from hpcpimc.model.scales import Scales
+from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
+from hpcpimc.model.fields import SingularAtOrigin, fit_external
+from hpcpimc.model.interaction import Interaction
+from hpcpimc.model.potentials import pair_potential
+from hpcpimc.model.potentials.simple import Coulomb
+from hpcpimc.model.scales import Kinds, Scales
+from hpcpimc.model.waves import most_wavenumber
 
 FEWEST_DEFAULT_SLICES = 4
 MOST_BEADS = 10**8
 
 
-def resolve(given: schema.JobFile) -> spec.Job:
-    system = _system(given.system, given.units)
-    scales = system.scales(given.units)
+def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
+    """Files are read from `folder`. A stored job has none, and was checked when it was new."""
     temperatures = _temperatures(given.temperatures)
-    path = _path(given.path, scales, temperatures[0])
-    measure = tuple(sorted(set(given.measure or ())))
-    if "pair_distribution" in measure and system.count == 1:
-        raise Problem(("measure",), "one particle has no pair_distribution. Remove it.")
-    extent = system.extent(scales, temperatures[-1])
-    if extent < 0.5 * scales.cluster_radius:  # it would crush pairs into the spline's flat core
-        raise Problem(
+    system = resolve_system(given.system, given.units, folder)
+
+    def key_of(kinds: Kinds) -> Key:
+        return pair_key(given.system, system, kinds)
+
+    scales = _scales(system, given.units, temperatures, key_of)
+    job = spec.Job(
+        units=given.units,
+        system=with_confinement(given.system, system, scales),
+        temperatures=temperatures,
+        replicas=given.replicas,
+        path=_path(given.path, scales, temperatures[0]),
+        sampling=spec.Sampling((), given.sampling.tempering, given.sampling.precision),
+        run=spec.Run(**given.run.model_dump()),
+        measure=_measure(given.measure or [], system),
+        histograms=spec.Histograms(0, 0, 0, 0),
+        scales=scales,
+    )
+    if job.system.confinement and job.extent < 0.5 * scales.cluster_radius:
+        raise Problem(  # it would crush pairs into the spline's flat core
             ("system", "confinement", "radius"),
             f"{system.count} particles cannot fit in it: their cluster has a radius of about "
             f"{scales.cluster_radius:.2g}. Raise it, or check its unit.",
         )
-    radius = given.histograms.radius or _rounded(extent, 3)
-    return spec.Job(
-        units=given.units,
-        system=system,
-        temperatures=temperatures,
-        replicas=given.replicas,
-        path=path,
-        sampling=spec.Sampling(
-            _moves(given.sampling.moves, system, path),
-            given.sampling.tempering,
-            given.sampling.precision,
-        ),
-        run=spec.Run(**given.run.model_dump()),
-        measure=measure,
-        histograms=spec.Histograms(given.histograms.bins, radius),
+    for kinds, interaction in scales.interactions.items() if folder else ():
+        with blaming(key_of(kinds)):
+            described = system.pair_potentials.get(kinds) or system.external_potential or {}
+            check_interaction(job, interaction, own=described["type"] in OWN)
+    return replace(
+        job,
+        sampling=replace(job.sampling, moves=_moves(given.sampling.moves, job)),
+        histograms=_histograms(given.histograms, job),
     )
 
 
-def _system(given: schema.System, units: str) -> spec.System:
-    if len(given.particles) > 1:
-        raise Problem(("system", "particles", 1), "mixtures are not available. Give one species.")
-    particles = _particles(given.particles[0], units)
-    known = find_species(particles.species)
-    potential = given.pair_potential or (known.pair_potential if known else {"type": "none"})
-    if units == "reduced" and potential["type"] not in ("none", "lennard-jones"):
+def _scales(
+    system: spec.System, units: str, temperatures: tuple[float, ...], key_of: Callable[[Kinds], Key]
+) -> Scales:
+    unit = DIFFUSION_TIMES_MASS if units == "physical" else 0.5
+    diffusions = tuple(unit / group.mass for group in system.particles)
+    counts = tuple(group.count for group in system.particles)
+    external, dimensions = system.external_potential or {"type": "none"}, system.dimensions
+    lengths = system.box.lengths if system.box else ()
+    scales = Scales(counts, diffusions, dimensions, {}, external.get("omega", 0), None, lengths)
+    energy = max(temperatures[-1], scales.omega)
+    width = math.prod(lengths) ** (1 / dimensions) if lengths else 2 * scales.trap_width(energy)
+    room = width / system.count ** (1 / dimensions)
+
+    def interact(kinds: Kinds, description: dict[str, object]) -> None:
+        diffusion = sum(diffusions[kind] for kind in kinds if kind < len(counts))
+        with blaming(key_of(kinds)):
+            potential = pair_potential(description)
+            scales.interactions[kinds] = Interaction.of(potential, diffusion, energy, room)
+
+    for kinds, description in system.pair_potentials.items():
+        if system.count > 1:
+            interact(kinds, description)
+    with blaming(("system", "external_potential")):
+        if lengths and external["type"] in ("harmonic", "coulomb"):
+            raise ValueError("this potential is not periodic. Remove it, or the box.")
+        if external["type"] in ("none", "harmonic"):
+            return scales
+        if external.get("strength", -1) > 0:
+            raise ValueError("a repulsive centre holds no particle. Make its strength negative.")
+        if external["type"] != "coulomb":
+            with suppress(SingularAtOrigin):
+                room = scales.cluster_radius
+                fitted = fit_external(
+                    external, dimensions, diffusions, temperatures, room, lengths or None
+                )
+                return replace(scales, external=fitted)
+    for kind in range(len(counts)):
+        interact((len(counts), kind), external)
+    return scales
+
+
+def _measure(given: list[str], system: spec.System) -> tuple[str, ...]:
+    refusals = {
+        "pair_distribution": system.count == 1 and "one particle has no pair_distribution",
+        "superfluid_density": (system.box or system.dimensions == 1)
+        and "superfluid_density is the response to a rotation, so it needs a cluster in 2D or 3D",
+    }
+    for name in given:
+        if reason := refusals.get(name):
+            raise Problem(("measure",), f"{reason}. Remove it.")
+    return tuple(sorted(set(given)))
+
+
+def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
+    scales, box, coldest = job.scales, job.system.box, job.temperatures[0]
+    if box and given.radius and given.radius > job.extent * (1 + 1e-9):
         raise Problem(
-            ("system", "pair_potential"),
-            f"{potential['type']} is in kelvin and angstrom. Use 'units: physical'.",
+            ("histograms", "radius"), f"must not exceed half the box's side, {job.extent:.6g}."
         )
-    trap = given.external_potential
-    system = spec.System(
-        dimensions=given.dimensions,
-        particles=(particles,),
-        pair_potential=None if potential["type"] == "none" else _with_defaults(potential),
-        external_potential=spec.Harmonic(trap.type, trap.omega) if trap else None,
-        confinement=None,
-        start=given.start,
-    )
-    asked = "confinement" in given.model_fields_set
-    if given.confinement is None and (asked or trap or particles.count == 1):
-        return system
-    wall = _confinement(given.confinement or schema.Confinement(), system.scales(units))
-    return replace(system, confinement=wall)
-
-
-def _with_defaults(potential: dict[str, Any]) -> dict[str, Any]:
-    parameters = inspect.signature(PAIR_POTENTIALS[potential["type"]]).parameters
-    defaults = {key: each.default for key, each in parameters.items() if key not in potential}
-    return potential | defaults
-
-
-def _particles(given: schema.Particles, units: str) -> spec.Particles:
-    key = ("system", "particles", 0)
-    known = find_species(given.species)
-    if known and units == "reduced":
-        raise Problem(
-            (*key, "species"),
-            f"{known.name} is defined in kelvin and angstrom. "
-            "Use 'units: physical', or a name of your own.",
-        )
-    if not known and units == "physical" and not given.mass:
-        names = ", ".join(each.name for each in SPECIES)
-        raise Problem(
-            (*key, "species"),
-            f"'{given.species}' is not known. Choose from {names}, or give its mass.",
-        )
-    statistics = given.statistics or (known.statistics if known else "boltzmann")
-    if statistics == "fermi":
-        raise Problem(
-            (*key, "statistics"),
-            "Fermi statistics is not available. Set 'statistics: boltzmann' to neglect exchange.",
-        )
-    mass = given.mass or (known.mass if known else 1.0)
-    return spec.Particles(known.name if known else given.species, given.count, statistics, mass)
-
-
-def _confinement(given: schema.Confinement, scales: Scales) -> spec.Confinement:
-    if not scales.well and not (given.radius and given.strength):
-        raise Problem(
-            ("system", "confinement"),
-            "without a pair potential there is no default. Give its radius and strength, "
-            "or an external_potential, or a pair_potential.",
-        )
-    return spec.Confinement(
-        radius=given.radius or _rounded(scales.confinement_radius, 3),
-        strength=given.strength or _rounded(scales.well.depth if scales.well else 0, 5),
-        power=given.power,
+    # Three peaks of a liquid's structure factor, or the momenta of a lone particle.
+    if box:
+        spacing = (box.volume / job.system.count) ** (1 / scales.dimensions)
+        length = min(spacing, 4 * scales.thermal_length(job.temperatures[-1]))
+        length = spacing if scales.interactions else length
+    else:
+        length = scales.spacing or 4 * (scales.trap_width(coldest) or job.extent / 8)
+    highest = most_wavenumber(box.lengths) if box else math.inf
+    if given.wavenumber and given.wavenumber > highest:
+        raise Problem(("histograms", "wavenumber"), f"in this box it is at most {highest:.3g}.")
+    return spec.Histograms(
+        given.bins,
+        given.radius or (job.extent if box else rounded(job.extent, 3)),
+        given.waves,
+        given.wavenumber or rounded(min(6 * math.pi / length, 0.99 * highest), 3),
     )
 
 
@@ -133,14 +152,25 @@ def _temperatures(given: list[float]) -> tuple[float, ...]:
     return temperatures
 
 
+def _default_action(scales: Scales) -> str:
+    singular = any(
+        each.hard_core or each.plunge or isinstance(each.potential, Coulomb)
+        for each in scales.interactions.values()
+    )
+    return "pair-product" if singular else "chin"
+
+
 def _path(given: schema.PathKeys, scales: Scales, coldest: float) -> spec.Discretisation:
-    action = given.action or "chin"
+    action = given.action or _default_action(scales)
     if given.slices and given.time_step:
         raise Problem(("path", "time_step"), "give either slices or time_step. Remove one.")
     if given.time_step:
         slices = math.ceil(1 / (coldest * given.time_step) * (1 - 1e-9))
     else:
-        default = math.ceil(scales.frequency / (coldest * actions.DEFAULT_STEPS[action]))
+        rate = scales.frequency / actions.DEFAULT_STEPS[action]
+        if action == "pair-product":  # which treats the external potential as the primitive does
+            rate = max(rate, scales.external_frequency / actions.DEFAULT_STEPS["primitive"])
+        default = math.ceil(rate / coldest)
         slices = given.slices or max(default, FEWEST_DEFAULT_SLICES)
     path = spec.Discretisation(action, slices, _action_parameters(given, action))
     if path.layers * scales.particles > MOST_BEADS:
@@ -167,21 +197,18 @@ def _action_parameters(given: schema.PathKeys, action: str) -> dict[str, float]:
     return {"t0": t0, "a1": a1}
 
 
-def _moves(
-    given: list[str] | None, system: spec.System, path: spec.Discretisation
-) -> tuple[str, ...]:
+def _moves(given: list[str] | None, job: spec.Job) -> tuple[str, ...]:
     if given is None:
-        return ("shift", "staging", "worm") if system.exchanges else ("shift", "staging")
+        return ("shift", "staging", "worm") if job.worm_kinds else ("shift", "staging")
     key = ("sampling", "moves")
-    needed = "staging" if path.layers > 1 else "shift"
+    needed = "staging" if job.path.layers > 1 else "shift"
     if needed not in given:
         raise Problem(key, f"these moves cannot reach every path. Add {needed}.")
-    if system.exchanges and "worm" not in given:
+    if job.system.exchanges and "worm" not in given:
         raise Problem(key, "only the worm exchanges bosons. Add it, or set boltzmann statistics.")
-    if "worm" in given and not system.exchanges:
+    if job.worm_kinds and "worm" not in given:
+        reason = "opens paths for the density_matrix" * ("density_matrix" in job.measure)
+        raise Problem(key, f"only the worm {reason or 'winds paths around the box'}. Add it.")
+    if "worm" in given and not (job.worm_kinds or job.system.box):
         raise Problem(key, "the worm needs two or more bosons. Remove it.")
     return tuple(sorted(set(given)))
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")

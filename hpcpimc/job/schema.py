@@ -1,8 +1,7 @@
 """The keys of a job file and the form of their values. `None` stands for a default."""
 
-import inspect
-from collections.abc import Callable, Iterable
-from typing import Annotated, Any, get_args
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import (
@@ -15,29 +14,21 @@ from pydantic import (
 )
 
 from hpcpimc.job import quantities
-from hpcpimc.job.document import Key, Problem, suggest
+from hpcpimc.job.document import Inner, Key, Problem, choose, suggest
+from hpcpimc.job.potentials import EXTERNAL_KEYS, PAIR_KEYS, Parameter, read_potential
 from hpcpimc.model.actions import ACTIONS
-from hpcpimc.model.potentials import PAIR_POTENTIALS
 
 MOVES = ("shift", "staging", "worm")
-CURVES = ("cycles", "density", "pair_distribution")
-
-
-class Inner(ValueError):
-    """An error in a key inside the value that is being validated."""
-
-    def __init__(self, key: Key, message: str) -> None:
-        super().__init__(message)
-        self.key = key
-
-
-def choose(value: object, choices: Iterable[str]) -> str:
-    word = str(value).strip().lower()
-    if word not in choices:
-        raise ValueError(
-            f"{quantities.describe(value)} is not available. {suggest(value, choices)}"
-        )
-    return word
+MEASURES = (
+    "cycles",
+    "density",
+    "density_matrix",
+    "pair_distribution",
+    "paths",
+    "scattering_function",
+    "structure_factor",
+    "superfluid_density",
+)
 
 
 def one_of(*choices: str) -> BeforeValidator:
@@ -64,14 +55,18 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | None) else [value]
 
 
-def _typed(value: object) -> object:
-    return {"type": value} if isinstance(value, str) else value
+def _potential(keys: Mapping[str, Mapping[str, Parameter]]) -> BeforeValidator:
+    def read(value: object, info: ValidationInfo) -> dict[str, Any] | None:
+        return read_potential(value, keys, info.context == "physical")
+
+    return BeforeValidator(read)
 
 
 Energy = Annotated[float, quantity("energy")]
 Length = Annotated[float, quantity("length")]
 Duration = Annotated[float, BeforeValidator(quantities.duration)]
 Number = Annotated[float, BeforeValidator(quantities.number)]
+Measure = Annotated[str, one_of(*MEASURES)]
 Auto = unless("auto")
 Listed = BeforeValidator(_listed)
 
@@ -103,50 +98,31 @@ class Particles(Section):
     mass: Annotated[float, quantity("mass")] | None = None
 
 
-class Harmonic(Section):
-    type: Annotated[str, one_of("harmonic")]
-    omega: Energy
-
-
 class Confinement(Section):
     radius: Annotated[Length | None, Auto] = None
     strength: Annotated[Energy | None, Auto] = None
     power: Annotated[int, whole(2, 40)] = 20
 
 
-def _pair_potential(value: object, info: ValidationInfo) -> dict[str, Any] | None:
-    """Checks the parameters against the signature that the potential is registered with."""
-    given = _typed(value)
-    if given is None:
-        return None
-    if not isinstance(given, dict) or "type" not in given:
-        raise ValueError("expected a name, or keys with a type, as in {type: lennard-jones, ...}.")
-    name = choose(given["type"], ("none", *PAIR_POTENTIALS))
-    build: Callable[..., object] = PAIR_POTENTIALS.get(name, lambda: None)
-    parameters = inspect.signature(build).parameters
-    for key in given:
-        if key != "type" and key not in parameters:
-            fix = suggest(key, parameters) if parameters else "It has no parameters."
-            raise Inner((key,), f"unknown key for {name}. {fix}")
-    result: dict[str, Any] = {"type": name}
-    for key, parameter in parameters.items():
-        if key in given:
-            kind, physical = get_args(parameter.annotation)[1], info.context == "physical"
-            try:
-                result[key] = quantities.positive_quantity(given[key], kind, physical)
-            except ValueError as error:
-                raise Inner((key,), str(error)) from None
-        elif parameter.default is parameter.empty:
-            form = "".join(f", {each}: ..." for each in parameters)
-            raise Inner((key,), f"this key is missing. Write {{type: {name}{form}}}.")
-    return result
+class Pairing(Section):
+    between: list[str]
+    potential: Annotated[dict[str, Any], _potential(PAIR_KEYS)]
+
+
+class Box(Section):
+    density: Any = None  # its unit depends on the dimensions
+    lengths: Annotated[list[Length] | None, Listed] = None
+    cutoff: Annotated[Length | None, Auto] = None
+    tail_correction: bool = True
 
 
 class System(Section):
     dimensions: Annotated[int, whole(1, 3)] = 3
     particles: Annotated[list[Particles], Listed, Field(min_length=1)]
-    pair_potential: Annotated[dict[str, Any] | None, BeforeValidator(_pair_potential)] = None
-    external_potential: Annotated[Harmonic | None, BeforeValidator(_typed), unless("none")] = None
+    pair_potential: Annotated[dict[str, Any] | None, _potential(PAIR_KEYS)] = None
+    pair_potentials: Annotated[list[Pairing] | None, Listed] = None
+    external_potential: Annotated[dict[str, Any] | None, _potential(EXTERNAL_KEYS)] = None
+    box: Annotated[Box | None, unless("none")] = None
     # Here `None` is no confinement, and an absent key is the default one.
     confinement: Annotated[Confinement | None, unless("auto", {}), unless("none")] = None
     start: str | None = None
@@ -196,6 +172,8 @@ class Run(Section):
 class Histograms(Section):
     bins: Annotated[int, whole(1, 10_000)] = 100
     radius: Annotated[Length | None, Auto] = None
+    waves: Annotated[int, whole(1, 1000)] = 40
+    wavenumber: Annotated[Annotated[float, quantity("inverse length")] | None, Auto] = None
 
 
 class JobFile(Section):
@@ -206,7 +184,7 @@ class JobFile(Section):
     path: PathKeys = PathKeys()
     sampling: Sampling = Sampling()
     run: Run = Run()
-    measure: Annotated[list[Annotated[str, one_of(*CURVES)]] | None, Listed, unless("none")] = None
+    measure: Annotated[list[Measure] | None, Listed, unless("none")] = None
     histograms: Histograms = Histograms()
     output: str | None = None
     scan: None = None  # expanded, and removed, before each task is validated
@@ -256,6 +234,7 @@ def _place_key(key: str, keys: list[str]) -> str:
         "at the top level": JobFile,
         "under 'system'": System,
         "in an entry of 'system.particles'": Particles,
+        "under 'system.box'": Box,
         "under 'path'": PathKeys,
         "under 'sampling'": Sampling,
         "under 'run'": Run,

@@ -1,14 +1,18 @@
 """A job with its defaults filled in. Every rank holds one, so it needs no parser."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
+from hpcpimc.arrays import Array
 from hpcpimc.model.actions import ACTIONS, Slice
-from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
-from hpcpimc.model.potentials import pair_potential
-from hpcpimc.model.potentials.base import Well
-from hpcpimc.model.scales import Scales
+from hpcpimc.model.scales import Kinds, Scales
+from hpcpimc.model.waves import wave_shells
+
+MOST_TIMES = 32  # slices that the scattering function looks at in one sweep
+FAINTEST_WINDING = 16  # one particle's winding is neglected if its weight is below e^-16
 
 
 @dataclass(frozen=True)
@@ -18,11 +22,20 @@ class Particles:
     statistics: str
     mass: float
 
+    @property
+    def exchanges(self) -> bool:
+        return self.statistics == "bose" and self.count > 1
+
 
 @dataclass(frozen=True)
-class Harmonic:
-    type: str
-    omega: float
+class Box:
+    lengths: tuple[float, ...]
+    cutoff: float
+    tail_correction: bool
+
+    @property
+    def volume(self) -> float:
+        return math.prod(self.lengths)
 
 
 @dataclass(frozen=True)
@@ -36,9 +49,10 @@ class Confinement:
 class System:
     dimensions: int
     particles: tuple[Particles, ...]
-    pair_potential: dict[str, Any] | None
-    external_potential: Harmonic | None
+    pair_potentials: dict[Kinds, dict[str, Any]]  # of the pairs that interact
+    external_potential: dict[str, Any] | None
     confinement: Confinement | None
+    box: Box | None
     start: str | None
 
     @property
@@ -47,29 +61,43 @@ class System:
 
     @property
     def exchanges(self) -> bool:
-        return any(group.statistics == "bose" and group.count > 1 for group in self.particles)
+        return any(group.exchanges for group in self.particles)
 
     @property
     def free(self) -> bool:
-        """Whether nothing holds the centre of mass."""
-        return self.external_potential is None
+        """Whether it is a cluster whose centre of mass nothing holds."""
+        return self.external_potential is None and self.box is None
 
-    def scales(self, units: str) -> Scales:
-        diffusion = (DIFFUSION_TIMES_MASS if units == "physical" else 0.5) / self.particles[0].mass
-        well = Well.of(pair_potential(self.pair_potential)) if self.pair_potential else None
-        omega = self.external_potential.omega if self.external_potential else 0
-        return Scales(self.count, self.dimensions, diffusion, well, omega)
+    @property
+    def cutoff(self) -> float | None:
+        return self.box.cutoff if self.box else None
 
-    def extent(self, scales: Scales, temperature: float) -> float:
-        """A distance from the centre that hardly any particle exceeds."""
-        radii = []
-        if wall := self.confinement:
-            barrier = 20 * temperature + 100 * scales.diffusion / wall.radius**2
-            radii.append(wall.radius * max(1, barrier / wall.strength) ** (1 / wall.power))
-        if self.external_potential:
-            radii.append(scales.cluster_radius + 5.5 * scales.trap_width(temperature))
-        unbounded = 3 * (scales.cluster_radius + scales.thermal_length(temperature))
-        return float(min(radii, default=unbounded))
+    @property
+    def labels(self) -> list[range]:
+        """The labels of each kind of particle."""
+        ends = accumulate((group.count for group in self.particles), initial=0)
+        return [range(first, end) for first, end in pairwise(ends)]
+
+    @property
+    def suffixes(self) -> list[str]:
+        """What marks a move or an observable as that of each kind. A pure system has no marks."""
+        return [f".{group.species}" * (len(self.particles) > 1) for group in self.particles]
+
+    def to_keys(self) -> dict[str, Any]:
+        names = [group.species for group in self.particles]
+        pairs = [
+            {"between": [first, second], "potential": self.pair_potentials.get((a, b), "none")}
+            for a, second in enumerate(names)
+            for b, first in enumerate(names[: a + 1])
+        ]
+        potentials = {"pair_potential": pairs[0]["potential"]}
+        system = {
+            "dimensions": self.dimensions,
+            "particles": self.particles,
+            **({"pair_potentials": pairs} if len(names) > 1 else potentials),
+            **{k: getattr(self, k) or "none" for k in ("external_potential", "confinement", "box")},
+        }
+        return system | ({"start": self.start} if self.start else {})
 
 
 @dataclass(frozen=True)
@@ -110,6 +138,8 @@ class Run:
 class Histograms:
     bins: int
     radius: float
+    waves: int
+    wavenumber: float
 
 
 @dataclass(frozen=True)
@@ -135,15 +165,60 @@ class Job:
     run: Run
     measure: tuple[str, ...]
     histograms: Histograms
+    scales: Scales = field(compare=False, repr=False)  # follows from the rest
     task: Task | None = None
 
     @cached_property
-    def scales(self) -> Scales:
-        return self.system.scales(self.units)
+    def extent(self) -> float:
+        """A distance from the centre that hardly any particle exceeds."""
+        system, scales, hottest = self.system, self.scales, self.temperatures[-1]
+        if system.box:
+            return min(system.box.lengths) / 2
+        radii = []
+        if wall := system.confinement:
+            barrier = 20 * hottest + 100 * scales.diffusion / wall.radius**2
+            radii.append(wall.radius * max(1, barrier / wall.strength) ** (1 / wall.power))
+        if scales.omega:
+            radii.append(scales.cluster_radius + 5.5 * scales.trap_width(hottest))
+        if scales.external:
+            radii.append(scales.external.extent)
+        if scales.holds_together:
+            reaches = (each.reach for each in scales.interactions.values())
+            radii.append(scales.cluster_radius + 0.7 * max(filter(math.isfinite, reaches)))
+        elif scales.centred:
+            radii.append(scales.confinement_radius)
+        unbounded = 3 * (scales.cluster_radius + scales.thermal_length(hottest))
+        return float(min(radii, default=unbounded))
+
+    @property
+    def worm_kinds(self) -> list[int]:
+        """The kinds that exchange, or wind around the box alone, or whose open paths are wanted."""
+        shortest = min(self.scales.lengths, default=math.inf)
+        return [
+            kind
+            for kind, group in enumerate(self.system.particles)
+            if group.exchanges
+            or "density_matrix" in self.measure
+            or shortest**2 * self.temperatures[0]
+            < FAINTEST_WINDING * 4 * self.scales.diffusions[kind]
+        ]
+
+    @property
+    def has_curves(self) -> bool:
+        return bool(set(self.measure) - {"paths"})
 
     @cached_property
-    def extent(self) -> float:
-        return self.system.extent(self.scales, self.temperatures[-1])
+    def wave_shells(self) -> list[Array]:
+        """The first is that of wavenumber 0."""
+        waves, highest = self.histograms.waves, self.histograms.wavenumber
+        return wave_shells(waves, highest, self.system.dimensions, self.scales.lengths)
+
+    @property
+    def scattering_times(self) -> tuple[int, int, int]:
+        """How many slices the scattering function looks at, their stride, and its lags."""
+        stride = math.ceil(self.path.slices / MOST_TIMES)
+        times = self.path.slices // stride
+        return times, stride, min(times, self.path.slices // (2 * stride) + 1)
 
     @property
     def walkers(self) -> int:
@@ -165,27 +240,32 @@ class Job:
 
     def histogram_range(self, curve: str) -> tuple[float, float]:
         radius = self.histograms.radius
-        if curve == "pair_distribution":
-            return 0, 2 * radius
+        if curve in ("pair_distribution", "density_matrix"):
+            return 0, radius if self.system.box else 2 * radius
         return -radius if self.system.dimensions == 1 else 0, radius
 
-    def to_dict(self) -> dict[str, Any]:
-        """The job as a job file would spell it."""
-        job: dict[str, Any] = _plain(asdict(self))
-        del job["task"]
-        for key in ("pair_potential", "external_potential", "confinement"):
-            job["system"][key] = job["system"][key] or "none"
+    def to_dict(self, with_tables: bool = False) -> dict[str, Any]:
+        """The job as a job file would spell it; `with_tables`, with its files' points too."""
+        keys = {each.name: getattr(self, each.name) for each in fields(self)}
+        del keys["task"], keys["scales"]
+        keys["system"] = self.system.to_keys()
+        job: dict[str, Any] = _plain(keys, () if with_tables else ("points",))
         job["replicas"] = self.replicas or "auto"
         job["path"].update(job["path"].pop("parameters"))
         job["run"]["block"] = self.run.block or "auto"
         for key in ("walltime", "checkpoint_every"):
             job["run"][key] = job["run"][key] and f"{job['run'][key]:.12g}s"
-        for section in ("system", "run"):
-            job[section] = {key: value for key, value in job[section].items() if value is not None}
+        job["run"] = {key: value for key, value in job["run"].items() if value is not None}
         return job
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, unless_file: tuple[str, ...] = ()) -> Any:
+    """A copy made of dicts and lists. Keys in `unless_file` are left out beside a `file`."""
+    if is_dataclass(value):
+        value = vars(value)
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+        hidden = unless_file if "file" in value else ()
+        return {k: _plain(item, unless_file) for k, item in value.items() if k not in hidden}
+    if isinstance(value, tuple | list):
+        return [_plain(item, unless_file) for item in value]
+    return value

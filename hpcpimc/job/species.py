@@ -8,6 +8,7 @@ from typing import Any
 @dataclass(frozen=True)
 class Species:
     name: str
+    element: str
     mass: float
     statistics: str
     pair_potential: dict[str, Any]
@@ -19,12 +20,12 @@ def _lennard_jones(epsilon: float, sigma: float) -> dict[str, Any]:
 
 
 SPECIES = (
-    Species("He4", 4.002602, "bose", {"type": "aziz-1995"}, ("4he", "helium4")),
-    Species("He3", 3.016029, "fermi", {"type": "aziz-1995"}, ("3he", "helium3")),
-    Species("H2", 2.01588, "bose", {"type": "silvera-goldman"}, ("ph2", "parah2")),
-    Species("D2", 4.028204, "bose", {"type": "silvera-goldman"}, ("od2", "orthod2")),
-    Species("Ne", 20.1797, "boltzmann", _lennard_jones(35.6, 2.749), ("neon",)),
-    Species("Ar", 39.948, "boltzmann", _lennard_jones(119.8, 3.405), ("argon",)),
+    Species("He4", "He", 4.002602, "bose", {"type": "aziz-1995"}, ("4he", "helium4")),
+    Species("He3", "He", 3.016029, "fermi", {"type": "aziz-1995"}, ("3he", "helium3")),
+    Species("H2", "H", 2.01588, "bose", {"type": "silvera-goldman"}, ("ph2", "parah2")),
+    Species("D2", "H", 4.028204, "bose", {"type": "silvera-goldman"}, ("od2", "orthod2")),
+    Species("Ne", "Ne", 20.1797, "boltzmann", _lennard_jones(35.6, 2.749), ("neon",)),
+    Species("Ar", "Ar", 39.948, "boltzmann", _lennard_jones(119.8, 3.405), ("argon",)),
 )
 
 

@@ -12,21 +12,20 @@ from hpcpimc.job.text import read_text
 
 
 def read_start(path: Path, job: Job) -> Array:
-    """The positions, as [particle, axis], checked against the job."""
+    """The positions, as [particle, axis], checked against the job. Species come in its order."""
     positions = _read_frame(path, job.system.count)
     dimensions = job.system.dimensions
     if np.any(positions[:, dimensions:]):
         raise InputError(
             f"{path}: the job has {dimensions} dimensions. Set the other columns to 0."
         )
-    if well := job.scales.well:
-        for atom in range(1, len(positions)):
-            distances = np.linalg.norm(positions[:atom] - positions[atom], axis=1)
-            if distances.min() < 0.5 * well.radius:
-                raise InputError(
-                    f"{path}: atoms {distances.argmin() + 1} and {atom + 1} overlap, "
-                    f"{distances.min():.3g} apart. Check the positions and their unit."
-                )
+    positions = positions[:, :dimensions]
+    if overlap := job.scales.first_overlap(positions):
+        first, second, distance = overlap
+        raise InputError(
+            f"{path}: atoms {first + 1} and {second + 1} overlap, "
+            f"{distance:.3g} apart. Check the positions and their unit."
+        )
     if wall := job.system.confinement:
         farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
         if farthest > 1.2 * max(wall.radius, job.extent):
@@ -34,7 +33,7 @@ def read_start(path: Path, job: Job) -> Array:
                 f"{path}: an atom lies {farthest:.3g} from the centre, outside the confinement. "
                 "Check the unit, or raise system.confinement.radius."
             )
-    return positions[:, :dimensions]
+    return positions
 
 
 def _read_frame(path: Path, count: int) -> Array:

@@ -10,6 +10,8 @@ cdef struct Slopes:
     double stretch       # U'
     double stretch_beta  # beta dU'/dbeta
     double coupling      # dU/dg at g = 1, where the potential is g V
+    double dilation      # the derivative as the box and all positions grow in proportion
+    double mass          # lambda dU/dlambda of one kind of particle
     double wall          # the confinement's part of U, without force terms
 
 
@@ -18,6 +20,7 @@ cdef class Action:
     cdef readonly double total
 
     cdef void load(self) noexcept nogil
-    cdef void weigh(self, Segment segment, int first, int last) noexcept nogil
-    cdef void commit(self, Segment segment, int first, int last) noexcept nogil
-    cdef Slopes differentiate(self, const Point* deviation, Point* offset) noexcept nogil
+    cdef void weigh(self, Segment segment) noexcept nogil
+    cdef void commit(self, Segment segment) noexcept nogil
+    cdef double weigh_loose_end(self, Segment segment) noexcept nogil
+    cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil

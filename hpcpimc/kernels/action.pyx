@@ -1,6 +1,6 @@
 """The interface through which moves and estimators see the potential."""
 
-from hpcpimc.kernels.point cimport origin
+from hpcpimc.kernels.point cimport minus, origin
 
 
 cdef class Action:
@@ -19,24 +19,32 @@ cdef class Action:
     cdef void load(self) noexcept nogil:
         """Rebuild `total` and every cache from the paths and their beta."""
 
-    cdef void weigh(self, Segment segment, int first, int last) noexcept nogil:
-        """Fill `segment.change` for the proposed beads `first` to `last`, both included.
+    cdef void weigh(self, Segment segment) noexcept nogil:
+        """Fill `segment.change` for the proposed entries 1 to `links`.
 
-        The change of any run of beads between two fixed ones is the sum over that run.
+        The change of any run of entries that ends on a fixed bead is the sum over that run.
         """
         cdef int n
-        for n in range(first, last + 1):
+        for n in range(1, segment.links + 1):
             segment.change[n] = 0
 
-    cdef void commit(self, Segment segment, int first, int last) noexcept nogil:
+    cdef void commit(self, Segment segment) noexcept nogil:
         """Move the beads of the last `weigh` that are marked in `segment.accepted`."""
         cdef int n
-        for n in range(first, last + 1):
+        for n in range(1, segment.links + 1):
             if segment.accepted[n]:
-                self.paths.position[segment.bead[n]] = segment.position[n]
+                self.paths.position[segment.bead[n]] = minus(segment.position[n], segment.frame[n])
                 self.total += segment.change[n]
 
-    cdef Slopes differentiate(self, const Point* deviation, Point* offset) noexcept nogil:
+    cdef double weigh_loose_end(self, Segment segment) noexcept nogil:
+        """The cost of linking the worm's head to a new bead, on the layer of its tail.
+
+        The segment is that one link. The new bead and the tail each bear half a bead's action.
+        """
+        self.weigh(segment)
+        return segment.change[1] / 2
+
+    cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         """The derivatives that estimators need, straight after `load`.
 
         `offset` receives, for each bead, the shift at which a function of the positions is
@@ -45,4 +53,4 @@ cdef class Action:
         cdef int bead
         for bead in range(self.paths.layers * self.paths.particles):
             offset[bead] = origin()
-        return Slopes(0, 0, 0, 0, 0, 0)
+        return Slopes(0, 0, 0, 0, 0, 0, 0, 0)

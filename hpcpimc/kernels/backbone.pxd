@@ -9,6 +9,7 @@ cdef class Backbone:
     cdef Point* deviation  # by bead
     cdef int points
     cdef double springs
+    cdef double* springs_of  # by kind
 
     cdef void split(self, int anchors, int first_layer) noexcept nogil
     cdef void split_at_centroid(self) noexcept nogil

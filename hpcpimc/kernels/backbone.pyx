@@ -1,11 +1,13 @@
 """Paths as a coarse backbone plus deviations: the basis of the swap and the virial estimator."""
 
+from hpcpimc.kernels.box cimport lattice_point
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.point cimport minus, origin, plus, square, times
 
 
 cdef class Backbone:
-    """Straight chords between anchor beads, or the centroid of a ring with one anchor.
+    """Straight chords between anchor beads, or the centroid of a ring that has one anchor
+    and does not wind around the box.
 
     The spring action is exactly that of the backbone, `springs`, plus that of the deviations.
     Scaling the deviations by sqrt(beta' / beta) therefore leaves their weight unchanged, and
@@ -19,15 +21,22 @@ cdef class Backbone:
         self.deviation = <Point*>allocate(
             self.memory, paths.layers * paths.particles, sizeof(Point)
         )
+        self.springs_of = <double*>allocate(self.memory, paths.kinds, sizeof(double))
 
     cdef void split(self, int anchors, int first_layer) noexcept nogil:
         """Anchor every path on `anchors` evenly spaced layers, from `first_layer` on."""
-        cdef int label, piece, layers = self.paths.layers
+        cdef int kind, label, piece, layers = self.paths.layers
         self.points = anchors * self.paths.particles
         self.springs = 0
+        for kind in range(self.paths.kinds):
+            self.springs_of[kind] = 0
         for label in range(self.paths.particles):
             self.paths.trace(self.segment, first_layer * self.paths.particles + label, layers)
-            if anchors == 1 and self.segment.bead[0] == self.segment.bead[layers]:
+            if (
+                anchors == 1
+                and self.segment.bead[0] == self.segment.bead[layers]
+                and square(lattice_point(&self.paths.box, self.segment.frame[layers])) == 0
+            ):
                 self.split_at_centroid()
             else:
                 for piece in range(anchors):
@@ -50,7 +59,10 @@ cdef class Backbone:
         cdef Point* position = self.segment.position
         cdef Point chord = minus(position[end], position[start])
         cdef Point drift = times(1 / (phase[end] - phase[start]), chord)
-        self.springs += square(chord) / self.paths.spread(layer + start, end - start)
+        cdef int kind = self.segment.kind
+        cdef double spring = square(chord) / self.paths.spread(kind, layer + start, end - start)
+        self.springs += spring
+        self.springs_of[kind] += spring
         for n in range(start, end):
             self.deviation[self.segment.bead[n]] = minus(
                 minus(position[n], position[start]), times(phase[n] - phase[start], drift)

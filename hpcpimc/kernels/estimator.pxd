@@ -2,6 +2,7 @@ from hpcpimc.kernels.action cimport Action, Slopes
 from hpcpimc.kernels.backbone cimport Backbone
 from hpcpimc.kernels.paths cimport Paths
 from hpcpimc.kernels.point cimport Point
+from hpcpimc.kernels.random cimport Random
 
 
 cdef class Snapshot:
@@ -9,18 +10,21 @@ cdef class Snapshot:
     cdef Action action
     cdef Paths paths
     cdef Backbone backbone
+    cdef Random random
     cdef bint free
-    cdef int stages
+    cdef int stages, anchors
     cdef int first_layer   # drawn afresh for each measurement
     cdef Slopes slopes
     cdef Point* offset     # by bead: see Action.differentiate
     cdef Point* centre     # by layer: the centre of mass if free, else the origin
     cdef double* weight    # by layer: its share of the potential; they sum to one
 
-    cdef void take(self, int anchors, int first_layer) noexcept nogil
+    cdef void take(self, int anchors) noexcept nogil
+    cdef Point observe_slice(self, int index, int label) noexcept nogil
 
 
 cdef class Estimator:
     cdef readonly int size
+    cdef int first, end    # the labels that it looks at
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil

@@ -2,10 +2,14 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from hpcpimc.kernels.action import Action
+from hpcpimc.kernels.random import Random
 
 class Snapshot:
-    def __init__(self, action: Action, weights: Sequence[float], free: bool) -> None: ...
+    def __init__(
+        self, action: Action, random: Random, weights: Sequence[float], free: bool
+    ) -> None: ...
 
 class Estimator:
     NAMES: ClassVar[tuple[str, ...]]
     size: int
+    def __init__(self, labels: range) -> None: ...

@@ -1,7 +1,9 @@
 """What all estimators share."""
 
+from libc.math cimport sqrt
+
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport origin, plus, times
+from hpcpimc.kernels.point cimport minus, origin, plus, times
 
 
 cdef class Snapshot:
@@ -11,11 +13,12 @@ cdef class Snapshot:
     measured about its centre of mass.
     """
 
-    def __init__(self, Action action, weights, bint free):
+    def __init__(self, Action action, Random random, weights, bint free):
         cdef int layer, layers = action.paths.layers
         self.action = action
         self.paths = action.paths
         self.backbone = Backbone(self.paths)
+        self.random = random
         self.free = free
         self.stages = len(weights)
         self.memory = []
@@ -25,27 +28,49 @@ cdef class Snapshot:
         for layer in range(layers):
             self.weight[layer] = weights[layer % self.stages] * self.stages / layers
 
-    cdef void take(self, int anchors, int first_layer) noexcept nogil:
-        cdef int layer, bead, particles = self.paths.particles
-        cdef Point total
-        self.first_layer = first_layer
-        self.backbone.split(anchors, first_layer)
-        self.slopes = self.action.differentiate(self.backbone.deviation, self.offset)
-        if self.free:
-            for layer in range(self.paths.layers):
-                total = origin()
-                for bead in range(layer * particles, (layer + 1) * particles):
-                    total = plus(total, self.paths.position[bead])
-                self.centre[layer] = times(1.0 / particles, total)
+    cdef void take(self, int anchors) noexcept nogil:
+        cdef int layer, label, particles = self.paths.particles
+        cdef Point centre
+        cdef Point* beads
+        self.anchors = anchors
+        self.first_layer = self.random.below(self.paths.layers)
+        self.backbone.split(anchors, self.first_layer)
+        self.slopes = self.action.differentiate(self.backbone.deviation, 0, self.offset)
+        for layer in range(self.paths.layers if self.free else 0):
+            centre, beads = origin(), self.paths.position + layer * particles
+            for label in range(particles):
+                centre = plus(centre, times(self.paths.mass[label], beads[label]))
+            self.centre[layer] = centre
+
+    cdef Point observe_slice(self, int index, int label) noexcept nogil:
+        """A particle at the start of a slice, as correlations in time need it.
+
+        A slice of several layers starts in the middle of a link, which is drawn from the bridge.
+        """
+        cdef int layers = self.paths.layers, layer = index * self.stages % layers
+        cdef int bead = layer * self.paths.particles + label
+        if self.stages == 1:
+            return plus(self.paths.position[bead], self.offset[bead])
+        cdef Point noise
+        cdef double spread = self.paths.spread(self.paths.kind[label], layer + layers - 1, 1)
+        self.random.draw_gaussians(&noise, 1, self.paths.dimensions)
+        return plus(
+            minus(self.paths.position[bead], times(0.5, self.paths.link_into(bead))),
+            times(sqrt(spread / 8), noise),
+        )
 
 
 cdef class Estimator:
-    """Adds `size` numbers for one configuration to `values`. Scalars are named in `NAMES`."""
+    """Adds `size` numbers for one configuration to `values`. Scalars are named in `NAMES`.
+
+    `labels` is the range of the particles that it looks at: all, or those of one kind.
+    """
 
     NAMES = ()
 
-    def __init__(self):
+    def __init__(self, labels):
         self.size = len(self.NAMES)
+        self.first, self.end = labels.start, labels.stop
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         pass

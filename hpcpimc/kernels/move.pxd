@@ -8,6 +8,7 @@ cdef class Move:
     cdef Paths paths
     cdef Random random
     cdef Segment segment
+    cdef int kind, first_label, labels
     cdef object arrays
     cdef double* settings
     cdef double* counts
@@ -15,4 +16,5 @@ cdef class Move:
     cdef void sweep(self) noexcept nogil
     cdef int round_at_random(self, double mean) noexcept nogil
     cdef bint decide(self, int first, int last) noexcept nogil
-    cdef bint try_beads(self, int first, int last) noexcept nogil
+    cdef bint passes(self) noexcept nogil
+    cdef bint try_segment(self) noexcept nogil

@@ -2,7 +2,7 @@
 
 
 cdef class Move:
-    """An update of the paths that keeps their distribution.
+    """An update of the paths of one `kind` of particle that keeps their distribution.
 
     A subclass names its `SETTINGS` and `COUNTS`. It reads the first from, and adds to the
     second in, arrays that the caller owns, because both belong to the temperature.
@@ -11,13 +11,20 @@ cdef class Move:
     SETTINGS = ()
     COUNTS = ()
 
-    def __init__(self, Action action, Random random, double[::1] settings, double[::1] counts):
+    def __init__(
+        self, Action action, Random random, int kind, double[::1] settings, double[::1] counts
+    ):
+        if not 0 <= kind < action.paths.kinds:
+            raise ValueError(f"there is no kind {kind}")
         if settings.shape[0] != len(self.SETTINGS) or counts.shape[0] != len(self.COUNTS):
             raise ValueError(f"expected settings {self.SETTINGS} and counts {self.COUNTS}")
         self.action = action
         self.paths = action.paths
         self.random = random
         self.segment = Segment(self.paths.layers)
+        self.kind = kind
+        self.first_label = self.paths.first_label[kind]
+        self.labels = self.paths.first_label[kind + 1] - self.first_label
         self.arrays = (settings, counts)
         self.settings = &settings[0]
         self.counts = &counts[0]
@@ -33,7 +40,7 @@ cdef class Move:
         return <int>(mean + self.random.uniform())
 
     cdef bint decide(self, int first, int last) noexcept nogil:
-        """Accept or refuse, as one, the weighed beads `first` to `last` of the segment."""
+        """Accept or refuse, as one, the weighed entries `first` to `last` of the segment."""
         cdef int n
         cdef double change = 0
         for n in range(first, last + 1):
@@ -43,12 +50,13 @@ cdef class Move:
             self.segment.accepted[n] = accepted
         return accepted
 
-    cdef bint try_beads(self, int first, int last) noexcept nogil:
-        """Weigh a proposal that samples the springs exactly, and keep it if it passes."""
-        if last < first:
-            return True
-        self.action.weigh(self.segment, first, last)
-        if not self.decide(first, last):
+    cdef bint passes(self) noexcept nogil:
+        """Weigh and test a proposal for the whole segment that samples the springs exactly."""
+        self.action.weigh(self.segment)
+        return self.decide(1, self.segment.links)
+
+    cdef bint try_segment(self) noexcept nogil:
+        if not self.passes():
             return False
-        self.action.commit(self.segment, first, last)
+        self.action.commit(self.segment)
         return True

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from hpcpimc.arrays import Array
 
 class Segment:
@@ -7,13 +9,21 @@ class Paths:
     layers: int
     particles: int
     dimensions: int
-    diffusion: float
+    kinds: int
+    periodic: bool
     beta: float
     def __init__(
-        self, particles: int, dimensions: int, diffusion: float, link_shares: Array
+        self,
+        counts: Sequence[int],
+        diffusions: Sequence[float],
+        dimensions: int,
+        link_shares: Array,
+        sides: Sequence[float] = (),
     ) -> None: ...
     def set_beta(self, beta: float) -> None: ...
     def positions(self) -> Array: ...
     def set_positions(self, positions: Array) -> None: ...
+    def images(self) -> Array: ...
+    def set_images(self, images: Array) -> None: ...
     def links(self) -> Array: ...
     def set_links(self, links: Array) -> None: ...

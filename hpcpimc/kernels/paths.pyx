@@ -3,8 +3,8 @@
 import numpy as np
 
 from libc.math cimport sqrt
-from libc.string cimport memcpy
 
+from hpcpimc.kernels.box cimport lattice_point
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.point cimport minus, plus, times
 
@@ -16,6 +16,7 @@ cdef class Segment:
         self.memory = []
         self.bead = <int*>allocate(self.memory, layers + 1, sizeof(int))
         self.position = <Point*>allocate(self.memory, layers + 1, sizeof(Point))
+        self.frame = <Point*>allocate(self.memory, layers + 1, sizeof(Point))
         self.change = <double*>allocate(self.memory, layers + 1, sizeof(double))
         self.accepted = <bint*>allocate(self.memory, layers + 1, sizeof(bint))
 
@@ -24,44 +25,76 @@ cdef class Paths:
     """Layers of beads, one bead a particle, each linked to one bead of the next layer.
 
     Labels within a layer mean nothing: only links say which beads form a path, so a
-    permutation changes by exchanging two links. `link_shares[k]` is the share of beta
-    between layers k and k + 1, and `diffusion` is lambda = hbar^2 / 2m.
+    permutation changes by exchanging two links. Each kind of particle has `counts[kind]`
+    consecutive labels, and lambda = hbar^2 / 2m = `diffusions[kind]`. `link_shares[k]` is the
+    share of beta between layers k and k + 1. In a periodic box of those `sides`, each link
+    says which image of its bead it ends on, so it may be of any length.
     """
 
-    def __init__(self, int particles, int dimensions, double diffusion, link_shares):
-        self.particles = particles
+    def __init__(self, counts, diffusions, int dimensions, link_shares, sides=()):
+        self.particles = sum(counts)
         self.dimensions = dimensions
-        self.diffusion = diffusion
         self.layers = len(link_shares)
-        cdef int layer, beads = self.layers * particles
+        self.periodic = len(sides) > 0
+        self.tail = -1
+        cdef int axis, layer, beads = self.layers * self.particles
+        for axis, side in enumerate(sides):
+            (&self.box.side.x)[axis] = side
+            (&self.box.inverse_side.x)[axis] = 1 / side
         self.memory = []
+        self.set_kinds(counts, diffusions)
         self.position = <Point*>allocate(self.memory, beads, sizeof(Point))
+        self.image = <Point*>allocate(self.memory, beads, sizeof(Point))
         self.successor = <int*>allocate(self.memory, beads, sizeof(int))
         self.predecessor = <int*>allocate(self.memory, beads, sizeof(int))
         self.phase = <double*>allocate(self.memory, 2 * self.layers + 1, sizeof(double))
-        self.width = <double*>allocate(self.memory, 2 * self.layers, sizeof(double))
+        self.width = <double*>allocate(self.memory, 2 * self.layers * self.kinds, sizeof(double))
         self.noise = <Point*>allocate(self.memory, self.layers, sizeof(Point))
         for layer in range(2 * self.layers):
             self.phase[layer + 1] = self.phase[layer] + link_shares[layer % self.layers]
-        self.set_links(np.tile(np.arange(particles), (self.layers, 1)))
+        self.set_links(np.tile(np.arange(self.particles), (self.layers, 1)))
         self.set_beta(1)
 
+    cdef set_kinds(self, counts, diffusions):
+        cdef int kind, label
+        cdef double whole_mass = sum([n / each for n, each in zip(counts, diffusions)])
+        self.kinds = len(counts)
+        self.first_label = <int*>allocate(self.memory, self.kinds + 1, sizeof(int))
+        self.diffusion = <double*>allocate(self.memory, self.kinds, sizeof(double))
+        self.kind = <int*>allocate(self.memory, self.particles, sizeof(int))
+        self.mass = <double*>allocate(self.memory, self.particles, sizeof(double))
+        for kind in range(self.kinds):
+            self.first_label[kind + 1] = self.first_label[kind] + counts[kind]
+            self.diffusion[kind] = diffusions[kind]
+            for label in range(self.first_label[kind], self.first_label[kind + 1]):
+                self.kind[label] = kind
+                self.mass[label] = 1 / (self.diffusion[kind] * whole_mass)
+
     cpdef void set_beta(self, double beta) noexcept:
-        cdef int layer
+        cdef int kind, layer
         self.beta = beta
-        for layer in range(2 * self.layers):
-            self.width[layer] = sqrt(self.spread(layer, 1) / 2)
+        for kind in range(self.kinds):
+            for layer in range(2 * self.layers):
+                self.width[kind * 2 * self.layers + layer] = sqrt(self.spread(kind, layer, 1) / 2)
 
     def positions(self):
         """A copy of the coordinates, as [layer, label, axis]."""
-        cdef double[:, :, ::1] padded = np.empty((self.layers, self.particles, 3))
-        memcpy(&padded[0, 0, 0], self.position, self.layers * self.particles * sizeof(Point))
-        return np.asarray(padded)[:, :, :self.dimensions]
+        return self.view(self.position).copy()
 
     def set_positions(self, positions):
-        cdef double[:, :, ::1] padded = np.zeros((self.layers, self.particles, 3))
-        np.asarray(padded)[:, :, :self.dimensions] = positions
-        memcpy(self.position, &padded[0, 0, 0], self.layers * self.particles * sizeof(Point))
+        self.view(self.position)[:] = positions
+
+    def images(self):
+        """For each [layer, label, axis], the sides of the box that the link into that bead adds."""
+        inverse_sides = np.array(<double[:self.dimensions]>&self.box.inverse_side.x)
+        return np.rint(self.view(self.image) * inverse_sides).astype(np.int32)
+
+    def set_images(self, images):
+        self.view(self.image)[:] = images * np.array(<double[:self.dimensions]>&self.box.side.x)
+
+    cdef view(self, Point* beads):
+        cdef double[:, :, ::1] padded = <double[:self.layers, :self.particles, :3]><double*>beads
+        return np.asarray(padded)[:, :, :self.dimensions]
 
     def links(self):
         """For each [layer, label], the label in the next layer that it is linked to."""
@@ -75,6 +108,8 @@ cdef class Paths:
             raise ValueError("the links of each layer must be a permutation")
         for layer in range(self.layers):
             for label in range(self.particles):
+                if self.kind[label] != self.kind[labels[layer, label]]:
+                    raise ValueError("a link must join beads of one kind")
                 bead = layer * self.particles + label
                 following = (layer + 1) % self.layers * self.particles + labels[layer, label]
                 self.successor[bead] = following
@@ -84,11 +119,17 @@ cdef class Paths:
         """Make `segment` the `links` links that start at `bead`, as they lie now."""
         cdef int n
         segment.first_layer = bead // self.particles
+        segment.kind = self.kind[bead - segment.first_layer * self.particles]
         segment.links = links
+        segment.gap = 0
         for n in range(links + 1):
             segment.bead[n] = bead
             segment.position[n] = self.position[bead]
             bead = self.successor[bead]
+        if self.periodic:
+            for n in range(1, links + 1):
+                segment.frame[n] = plus(segment.frame[n - 1], self.image[segment.bead[n]])
+                segment.position[n] = plus(segment.position[n], segment.frame[n])
 
     cdef int ahead(self, int bead, int links) noexcept nogil:
         for _ in range(links):
@@ -105,10 +146,24 @@ cdef class Paths:
         self.predecessor[self.successor[bead]] = bead
         self.predecessor[self.successor[other]] = other
 
+    cdef void fold(self) noexcept nogil:
+        """Bring every bead into the box, and keep the links as they are."""
+        cdef int bead, following
+        cdef Point excess
+        for bead in range(self.layers * self.particles if self.periodic else 0):
+            excess = lattice_point(&self.box, self.position[bead])
+            if excess.x or excess.y or excess.z:
+                following = self.successor[bead]
+                self.position[bead] = minus(self.position[bead], excess)
+                self.image[bead] = lattice_point(&self.box, plus(self.image[bead], excess))
+                self.image[following] = lattice_point(
+                    &self.box, minus(self.image[following], excess)
+                )
+
     cdef void draw_walk(self, Segment segment, int start, int end, Random random) noexcept nogil:
         """Propose a free walk from `start` up to and including `end`, in either direction."""
         cdef int n
-        cdef double* width = self.width + segment.first_layer
+        cdef double* width = self.width + segment.kind * 2 * self.layers + segment.first_layer
         cdef Point here = segment.position[start]
         random.draw_gaussians(self.noise, abs(end - start), self.dimensions)
         for n in range(start, end):

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from hpcpimc.kernels.action cimport Action
 from hpcpimc.kernels.backbone cimport Backbone
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
-from hpcpimc.kernels.memory cimport allocate
+from hpcpimc.kernels.memory cimport allocate, hold
 from hpcpimc.kernels.move cimport Move
 from hpcpimc.kernels.paths cimport Paths
 from hpcpimc.kernels.point cimport Point
@@ -37,16 +37,16 @@ cdef class Sampler:
     cdef double stretched_beta
     cdef bint loaded
 
-    def __init__(self, Snapshot snapshot, Random random, moves, scalars, curves):
+    def __init__(self, Snapshot snapshot, moves, scalars, curves):
         self.snapshot = snapshot
         self.action = snapshot.action
         self.paths = snapshot.paths
         self.backbone = snapshot.backbone
-        self.random = random
+        self.random = snapshot.random
         self.memory = []
-        self.moves = self.hold([<Move?>move for move in moves])
+        self.moves = hold(self.memory, [<Move?>move for move in moves])
         self.move_count = len(moves)
-        self.estimators = self.hold([<Estimator?>each for each in (*scalars, *curves)])
+        self.estimators = hold(self.memory, [<Estimator?>each for each in (*scalars, *curves)])
         self.estimator_count = len(scalars) + len(curves)
         self.scalar_count = sum([each.size for each in scalars])
         self.value_count = self.scalar_count + sum([each.size for each in curves])
@@ -55,18 +55,11 @@ cdef class Sampler:
         self.stretched = <Point*>allocate(self.memory, 1, self.paths_size)
         self.unstretched = <Point*>allocate(self.memory, 1, self.paths_size)
 
-    cdef PyObject** hold(self, list objects) except NULL:
-        """The objects as a C array, which can be walked without the GIL."""
-        cdef PyObject** array = <PyObject**>allocate(self.memory, len(objects), sizeof(void*))
-        self.memory.append(objects)
-        for n, each in enumerate(objects):
-            array[n] = <PyObject*>each
-        return array
-
-    def place(self, positions, links, double beta):
+    def place(self, positions, links, images, double beta):
         """Replace the configuration."""
         self.paths.set_positions(positions)
         self.paths.set_links(links)
+        self.paths.set_images(images)
         self.paths.set_beta(beta)
         self.loaded = False
 
@@ -141,11 +134,12 @@ cdef class Sampler:
         self.load_if_stale()
         for n in range(self.move_count):
             (<Move>self.moves[n]).sweep()
+        self.paths.fold()
         self.action.load()
 
     cdef void measure(self, int anchors, double* sums, double* products) noexcept nogil:
         cdef int n, other, start = 0, count = self.scalar_count
-        self.snapshot.take(anchors, self.random.below(self.paths.layers))
+        self.snapshot.take(anchors)
         memset(self.scalars, 0, count * sizeof(double))
         for n in range(self.estimator_count):
             (<Estimator>self.estimators[n]).measure(

@@ -44,7 +44,8 @@ ACTIONS: dict[str, Callable[..., Slice]] = {
     "primitive": primitive,
     "takahashi-imada": takahashi_imada,
     "chin": chin,
+    "pair-product": primitive,  # for all but the pairs, whose action is tabulated
 }
 
 # The default time step, times the frequency of the system. docs/methods.md gives the biases.
-DEFAULT_STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55}
+DEFAULT_STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.3}

@@ -1,31 +1,62 @@
-"""Natural scales of a system, from which defaults and first step sizes follow."""
+"""A system's potentials and natural scales, from which defaults and first step sizes follow."""
 
 import math
 from dataclasses import dataclass
 
-from hpcpimc.model.potentials.base import Well
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.model.fields import External, Field
+from hpcpimc.model.interaction import Interaction
+
+Kinds = tuple[int, int]  # the later kind comes first; one past the last is a centre at the origin
 
 
 @dataclass(frozen=True)
 class Scales:
-    particles: int
+    counts: tuple[int, ...]  # by kind of particle
+    diffusions: tuple[float, ...]  # lambda = hbar^2 / 2m
     dimensions: int
-    diffusion: float  # lambda = hbar^2 / 2m
-    well: Well | None
-    omega: float  # of the trap; 0 without one
+    interactions: dict[Kinds, Interaction]
+    omega: float  # of a harmonic trap, or 0
+    external: External | None  # any other smooth external potential
+    lengths: tuple[float, ...]  # of a periodic box
+
+    @property
+    def particles(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def diffusion(self) -> float:
+        """That of the lightest particle."""
+        return max(self.diffusions)
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return self.external.fields if self.external else ()
+
+    @property
+    def centred(self) -> list[Interaction]:
+        """The interactions with a fixed centre."""
+        return [each for (a, _), each in self.interactions.items() if a == len(self.counts)]
+
+    @property
+    def external_frequency(self) -> float:
+        return self.external.frequency if self.external else self.omega
+
+    @property
+    def pair_frequency(self) -> float:
+        return self.largest("frequency")
 
     @property
     def frequency(self) -> float:
-        """The vibrational quantum of a pair at the bottom of its well, with the trap's."""
-        curvature = self.well.curvature if self.well else 0
-        return math.sqrt(4 * self.diffusion * curvature + self.omega**2)
+        """The highest vibrational quantum of a pair, with the external potential's."""
+        return math.hypot(self.pair_frequency, self.external_frequency)
 
     @property
     def spacing(self) -> float:
         """Neighbours' distance in a cluster, which zero-point motion widens. 0 if ideal."""
-        if not self.well:
-            return 0
-        return self.well.radius + math.sqrt(self.diffusion / self.well.depth)
+        return self.largest("spacing")
 
     @property
     def cluster_radius(self) -> float:
@@ -35,12 +66,39 @@ class Scales:
     @property
     def confinement_radius(self) -> float:
         """Room for the cluster, its surface, and the tail of its wave function."""
-        assert self.well
-        tail = math.sqrt(self.diffusion / self.well.depth)
-        return 1.4 * self.cluster_radius + 0.7 * self.well.radius + 5 * tail
+        return 1.4 * self.cluster_radius + self.largest("halo")
+
+    @property
+    def holds_together(self) -> bool:
+        """Whether pair potentials that grow without bound tie every kind to the others."""
+        tied = [kinds for kinds, each in self.interactions.items() if math.isfinite(each.reach)]
+        reached = set(tied[0]) if tied else set()
+        for _ in tied:
+            reached |= {kind for kinds in tied if reached & set(kinds) for kind in kinds}
+        return reached >= set(range(len(self.counts)))
+
+    def largest(self, scale: str) -> float:
+        return float(max((getattr(each, scale) for each in self.interactions.values()), default=0))
+
+    def first_overlap(self, positions: Array) -> tuple[int, int, float] | None:
+        """Two particles, of those at [particle, axis], that lie in each other's core."""
+        kinds = np.repeat(np.arange(len(self.counts)), self.counts)
+        cores = np.zeros((len(self.counts) + 1,) * 2)
+        for (a, b), each in self.interactions.items():
+            cores[a, b] = each.core
+        for atom in range(1, len(positions)):
+            r = positions[:atom] - positions[atom]
+            if self.lengths:
+                r -= np.rint(r / self.lengths) * self.lengths
+            distances = np.linalg.norm(r, axis=1)
+            if len(inside := np.flatnonzero(distances < cores[kinds[atom], kinds[:atom]])):
+                return int(inside[0]), atom, float(distances[inside[0]])
+        return None
 
     def trap_width(self, temperature: float) -> float:
-        """The standard deviation of one coordinate of a lone particle in the trap."""
+        """The standard deviation of one coordinate of a lone particle, or 0 with no trap."""
+        if not self.omega:
+            return self.external.width if self.external else 0
         return math.sqrt(self.diffusion / self.omega / math.tanh(self.omega / (2 * temperature)))
 
     def thermal_length(self, temperature: float) -> float:

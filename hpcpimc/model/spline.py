@@ -1,15 +1,15 @@
-"""A pair potential as the piecewise polynomial that the kernels evaluate."""
+"""A function of distance as the piecewise polynomial that the kernels evaluate."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.potentials.base import PairPotential, Well
 
-SINGLE_PIECES = 32  # what two AVX-512 registers hold of each term
-DOUBLE_PIECES = 4096
-TOLERANCE = 1e-4  # for `misfit`
+REGISTER_PIECES = 32  # what two AVX-512 registers hold of each term
+TAPER_START = 0.9  # of the cutoff
 
 # From the value, slope and curvature at u = 0 and at u = 1 to the coefficients of u^0 ... u^5.
 HERMITE = np.array(
@@ -22,54 +22,95 @@ HERMITE = np.array(
         [0, 0, 0, 0.5, -1, 0.5],
     ]
 )
+# From five evenly spaced values to the value, slope and curvature at the middle or the first.
+CENTRED = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
+FORWARD = np.array([[12, 0, 0, 0, 0], [-25, 48, -36, 16, -3], [35, -104, 114, -56, 11]]) / 12
+
+
+@dataclass(frozen=True)
+class Grid:
+    """place = scale / (x + shift) - offset, where x is r if `rooted`, and else r^2.
+
+    It runs from 0 at `reach`, which may be infinite, to `pieces` at `core`, and stays there
+    beyond them. A smaller `shift` crowds the pieces towards the core.
+    """
+
+    pieces: int
+    core: float
+    reach: float
+    shift: float
+    rooted: bool
+
+    @property
+    def scale(self) -> float:
+        near, far = (1 / (self.variable(r) + self.shift) for r in (self.core, self.reach))
+        return self.pieces / (near - far)
+
+    @property
+    def offset(self) -> float:
+        return self.scale / (self.variable(self.reach) + self.shift)
+
+    def variable(self, r: float) -> float:
+        return r if self.rooted else r * r
+
+    def place(self, r: Array) -> Array:
+        x = np.maximum(r, self.core) ** (1 if self.rooted else 2)
+        return np.asarray(np.clip(self.scale / (x + self.shift) - self.offset, 0, self.pieces))
+
+    def radius(self, place: Array) -> Array:
+        x = self.scale / np.maximum(place + self.offset, 1e-12) - self.shift
+        x = np.maximum(x, self.variable(self.core))
+        return np.asarray(x if self.rooted else np.sqrt(x))
+
+    def with_knot_at(self, r: float) -> "Grid":
+        """The grid of the nearest shift that puts a knot at `r`, or this one if there is none."""
+        knot = math.ceil(float(self.place(np.array(r)))) / self.pieces
+        core, x, reach = map(self.variable, (self.core, r, self.reach))
+        # knot = (reach - x) / (reach - core) * (core + shift) / (x + shift)
+        ratio = knot * (reach - core) / (reach - x)
+        if not 0 < ratio < 0.9:
+            return self
+        shift = (ratio * x - core) / (1 - ratio)
+        return Grid(self.pieces, self.core, self.reach, shift, self.rooted)
 
 
 @dataclass(frozen=True)
 class Spline:
-    """Quintic pieces, of unit width in place = scale / (r^2 + shift).
+    """Quintic pieces of unit width in a grid's place.
 
-    Place 0 is infinite distance, so there is no cutoff. The last piece ends at `core`, inside
-    which the potential is constant. Two derivatives are continuous, so the force term and the
-    virial estimator are exact for the potential that is sampled.
+    Two derivatives are continuous, so the force term and the virial estimator are exact for the
+    potential that is sampled.
     """
 
+    grid: Grid
     coefficients: Array  # [piece, power]
-    scale: float
-    shift: float
-    core: float
 
     @classmethod
-    def fit(cls, potential: PairPotential, core: float, pieces: int) -> "Spline":
-        shift = Well.of(potential).radius ** 2
-        scale = pieces * (core**2 + shift)
-        step = min(1 / 16, (scale / shift - pieces) / 4)
-        places = np.arange(1, pieces + 1) + step * np.arange(-2, 3)[:, None]
-        far2, far, here, near, near2 = potential(np.sqrt(scale / places - shift))
-        knots = np.zeros((pieces + 1, 3))  # all three vanish at infinity
-        knots[1:, 0] = here
-        knots[1:, 1] = (8 * (near - far) - (near2 - far2)) / (12 * step)
-        knots[1:, 2] = (16 * (near + far) - (near2 + far2) - 30 * here) / (12 * step**2)
-        ends = np.hstack([knots[:-1], knots[1:]])
-        # Not a matrix product: BLAS may round differently from one launch to the next.
-        return cls((ends[:, :, None] * HERMITE).sum(axis=1), scale, shift, core)
+    def fit(cls, function: Callable[[Array], Array], grid: Grid) -> "Spline":
+        step, five = 1 / 64, np.arange(5)[:, None]
+
+        def knots(places: Array, stencil: Array, step: float) -> Array:
+            # No matrix products: BLAS may round differently from one launch to the next.
+            sums = (stencil[:, :, None] * function(grid.radius(places))).sum(axis=1)
+            return np.asarray(sums.T / step ** np.arange(3))
+
+        far = knots(step * five, FORWARD, step)
+        inner = knots(np.arange(1, grid.pieces) + step * (five - 2), CENTRED, step)
+        near = knots(grid.pieces - step * five, FORWARD, -step)
+        if math.isfinite(grid.reach) and not function(np.array([grid.reach]))[0]:
+            far[:] = 0  # a cutoff
+        every = np.vstack([far, inner, near])
+        ends = np.hstack([every[:-1], every[1:]])
+        return cls(grid, (ends[:, :, None] * HERMITE).sum(axis=1))
 
     def __call__(self, r: Array) -> Array:
-        pieces = len(self.coefficients)
-        place = np.minimum(self.scale / (r**2 + self.shift), pieces)
-        piece = np.minimum(place.astype(int), pieces - 1)
-        terms = self.coefficients[piece].T
+        place = self.grid.place(r)
+        piece = np.minimum(place.astype(int), self.grid.pieces - 1)
+        terms = np.moveaxis(self.coefficients[piece], -1, 0)
         return np.asarray(np.polynomial.polynomial.polyval(place - piece, terms, tensor=False))
 
-    def misfit(self, potential: PairPotential) -> float:
-        """The largest error outside the core, relative to |V| plus the depth of the well."""
-        r = np.geomspace(self.core, 30 * potential.size, 20000)
-        exact = potential(r)
-        return float(np.max(np.abs(self(r) - exact) / (np.abs(exact) + Well.of(potential).depth)))
 
-
-def core_radius(potential: PairPotential, diffusion: float, temperature: float) -> float:
-    """A distance that no pair reaches: one with energy 25 T tunnels there with weight e^-20."""
-    r, step = np.linspace(Well.of(potential).radius, 0.05 * potential.size, 2000, retstep=True)
-    decay = np.sqrt(np.maximum(potential(r) - 25 * temperature, 0) / (2 * diffusion))
-    exponent = 2 * np.cumsum(decay) * abs(step)
-    return float(r[min(int(np.searchsorted(exponent, 20)), len(r) - 1)])
+def taper(r: Array, cutoff: float) -> Array:
+    """A switch from 1 to 0 over the last tenth of the cutoff, with two continuous derivatives."""
+    t = np.clip((1 - (r / cutoff) ** 2) / (1 - TAPER_START**2), 0, 1)
+    return np.asarray(t**3 * (10 - 15 * t + 6 * t**2))

@@ -11,7 +11,8 @@ from hpcpimc.analysis.scan import load_scan
 from hpcpimc.errors import InputError
 from hpcpimc.job.reader import read_requests
 from hpcpimc.simulation.allocation import seconds_left_in_allocation
-from hpcpimc.simulation.plan import Display, Order, Plan
+from hpcpimc.simulation.link_tables import Outcomes
+from hpcpimc.simulation.plan import Display, Needs, Order, Plan
 from hpcpimc.simulation.steward import Steward
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.simulation.world import World
@@ -41,12 +42,17 @@ class Agenda:
         left = seconds_left_in_allocation()
         self._allocation_end = None if left is None else time.monotonic() + left
 
-    def next_plan(self) -> Plan | None:
+    def next_task(self) -> Needs | None:
         """None when all tasks are done, or the last one has stopped."""
         if not self._waiting or (self._last and self._last.state != "finished"):
             return None
-        self.steward = steward = self._waiting.pop(0)
-        return steward.prepare(Timekeeper(steward.job, self._order.started, self._allocation_end))
+        self.steward = self._waiting.pop(0)
+        return self.steward.needs()
+
+    def plan(self, computed: Outcomes) -> Plan:
+        assert self.steward
+        clock = Timekeeper(self.steward.job, self._order.started, self._allocation_end)
+        return self.steward.prepare(clock, computed)
 
     def conclude(self) -> None:
         assert self.steward

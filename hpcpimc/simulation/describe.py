@@ -1,6 +1,7 @@
 """A job in words, with the defaults that it was given."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from hpcpimc.job.spec import Job
 from hpcpimc.simulation.engine import Engine
@@ -11,12 +12,27 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
     system, path, run, temperatures = job.system, job.path, job.run, job.temperatures
     kelvin, angstrom = (" K", " A") if job.units == "physical" else ("", "")
     particles = ", ".join(f"{p.count} {p.species} ({p.statistics})" for p in system.particles)
-    potential = system.pair_potential["type"] if system.pair_potential else "none"
     if job.task:
         yield f"Task {job.task.index}: {job.task if job.task.parameters else 'a repeat of the job'}"
-    yield f"System: {particles} in {system.dimensions}D, pair potential {potential}"
-    if trap := system.external_potential:
-        yield f"Trap: harmonic, omega {trap.omega:g}{kelvin}"
+    names = [group.species for group in system.particles]
+    potentials = [
+        _potential(each) + f" ({names[b]} with {names[a]})" * (len(names) > 1)
+        for (a, b), each in system.pair_potentials.items()
+    ]
+    yield (
+        f"System: {particles} in {system.dimensions}D, "
+        f"pair potential {', '.join(potentials) or 'none'}"
+    )
+    if job.scales.omega:
+        yield f"Trap: harmonic, omega {job.scales.omega:g}{kelvin}"
+    elif system.external_potential:
+        yield f"External potential: {_potential(system.external_potential)}"
+    if box := system.box:
+        yield (
+            f"Box: {' x '.join(f'{side:.6g}' for side in box.lengths)}{angstrom}, density "
+            f"{system.count / box.volume:.6g}, cutoff {box.cutoff:.6g}{angstrom}, "
+            f"{'with' if box.tail_correction else 'without'} tail correction"
+        )
     if wall := system.confinement:
         yield (
             f"Confinement: radius {wall.radius:g}{angstrom}, "
@@ -35,6 +51,13 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
     )
     yield f"Sweeps: {run.equilibration:,} to equilibrate, then {run.sweeps:,}; seed {run.seed}"
     yield f"Kernel: {engine.describe()}"
+
+
+def _potential(description: dict[str, Any]) -> str:
+    if "points" in description:
+        first, last = (description["points"][end][0] for end in (0, -1))
+        return f"table of {len(description['points'])} points from {first:.4g} to {last:.4g}"
+    return str(description.get("formula", description["type"]))
 
 
 def describe_layout(layout: Layout) -> str:

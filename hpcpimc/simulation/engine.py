@@ -2,90 +2,85 @@
 
 import importlib
 import os
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from hpcpimc.errors import InputError
-from hpcpimc.job.spec import Job
+from hpcpimc.job.spec import Confinement, Job
 from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.actions.processor import instruction_sets
-from hpcpimc.kernels.estimator import Estimator
-from hpcpimc.kernels.estimators.cycles import Cycles, Exchange
-from hpcpimc.kernels.estimators.energy import Energy
-from hpcpimc.kernels.estimators.histograms import Density, PairDistribution
-from hpcpimc.kernels.estimators.shape import Shape
 from hpcpimc.kernels.paths import Paths
-from hpcpimc.model import spline
-from hpcpimc.model.potentials import pair_potential
-
-SCALARS: tuple[type[Estimator], ...] = (Energy, Shape, Exchange)
-CURVES: dict[str, Callable[[Job], Estimator]] = {
-    "cycles": lambda job: Cycles(job.system.count),
-    "density": lambda job: Density(job.histograms.bins, *job.histogram_range("density")),
-    "pair_distribution": lambda job: PairDistribution(
-        job.histograms.bins, *job.histogram_range("pair_distribution")
-    ),
-}
+from hpcpimc.model.fields import Field
+from hpcpimc.model.pair_product.table import LinkTable
+from hpcpimc.model.pair_splines import fit_pair
+from hpcpimc.model.scales import Kinds
+from hpcpimc.model.spline import REGISTER_PIECES
+from hpcpimc.simulation.link_tables import Tables, checked, compute_tables, slots
+from hpcpimc.simulation.measurements import Measurements
 
 # Time between the backbone's anchors, times the system's frequency. See docs/methods.md.
 ANCHOR_SPACING = 6.0
 
 
-class Engine:
-    """What the walkers of a rank share. `kernel` names the compiled variant of the action."""
+@dataclass(frozen=True)
+class Surroundings:
+    """All of the potential but the pairs. If it is `free`, nothing depends on the origin."""
 
-    def __init__(self, job: Job) -> None:
+    omega: float
+    fields: tuple[Field, ...]
+    confinement: Confinement | None
+    free: bool
+
+
+class Engine:
+    """What the walkers of a rank share. `kernel` names the compiled variant of the action.
+
+    The pair-product action computes its `tables` here, unless they are given.
+    """
+
+    def __init__(self, job: Job, tables: Tables | None = None) -> None:
         self.job = job
-        self.kernel = "scalar" if job.sampling.precision == "double" else _instruction_set()
-        self.spline: spline.Spline | None = None
-        self.poor_fit = False
-        if job.system.pair_potential:
-            self._fit(job.system.pair_potential)
-        self.scalars = [estimator() for estimator in SCALARS]
-        self.curves = [CURVES[name](job) for name in job.measure]
-        self.scalar_names = [name for estimator in SCALARS for name in estimator.NAMES]
-        self.columns = {
-            "scalars": dict.fromkeys(self.scalar_names, 1),
-            "curves": {k: each.size for k, each in zip(job.measure, self.curves, strict=True)},
+        self.tables = checked(job, compute_tables(job, slots(job))) if tables is None else tables
+        self.splines = {
+            kinds: fit_pair(interaction, job.system.cutoff, job.sampling.precision)
+            for kinds, interaction in job.scales.interactions.items()
+            if job.path.action != "pair-product"
         }
-        self.widths = {kind: sum(widths.values()) for kind, widths in self.columns.items()}
+        self.kernel = "scalar" if job.sampling.precision == "double" else _instruction_set()
+        grids = [each.grid for each in self.splines.values()]
+        grids += [each.end_grid for each in self.tables.values()]
+        pieces = max((grid.pieces for grid in grids), default=0)
+        self._outgrown = self.kernel == "avx512" and pieces > REGISTER_PIECES
+        if self._outgrown:
+            self.kernel = "avx2"
+        self.measurements = Measurements(job)
         self.anchors = [self._anchors(temperature) for temperature in job.temperatures]
 
     def describe(self) -> str:
-        if self.kernel != "scalar":
-            return f"{self.kernel}, single precision"
-        reason = " (the single-precision fit of this potential is too poor)" * self.poor_fit
-        return f"scalar, double precision{reason}"
+        reason = " (this potential needs more pieces than AVX-512 holds)" * self._outgrown
+        return f"{self.kernel}, {self.job.sampling.precision} precision{reason}"
 
     def new_action(self) -> Action:
         """An action, with paths of its own."""
-        job, system = self.job, self.job.system
+        job, system, scales = self.job, self.job.system, self.job.scales
         link, potential, force = (
             np.tile(shares, job.path.slices) / job.path.slices
             for shares in (job.path.slice.link, job.path.slice.potential, job.path.slice.force)
         )
-        module = importlib.import_module(f"hpcpimc.kernels.actions.beads_{self.kernel}")
-        action: Action = module.BeadAction(
-            Paths(system.count, system.dimensions, job.scales.diffusion, link),
-            potential,
-            force / job.path.slices**2,
-            self.spline,
-            job.scales.omega**2 / (2 * job.scales.diffusion),
-            system.confinement,
-        )
+        paths = Paths(scales.counts, scales.diffusions, system.dimensions, link, scales.lengths)
+        around = Surroundings(scales.omega, scales.fields, system.confinement, system.free)
+        module = importlib.import_module(f"hpcpimc.kernels.actions.{self.kernel}")
+        action: Action
+        if self.tables:
+            by_beta: dict[float, dict[Kinds, LinkTable]] = {}
+            for (level, a, b), table in self.tables.items():
+                by_beta.setdefault(1 / job.temperatures[level], {})[a, b] = table
+            action = module.LinkAction(paths, by_beta, around)
+        else:
+            force /= job.path.slices**2
+            action = module.BeadAction(paths, potential, force, self.splines, around)
         return action
-
-    def _fit(self, description: dict[str, object]) -> None:
-        potential = pair_potential(description)
-        hottest = max(self.job.temperatures[-1], self.job.scales.omega)
-        core = spline.core_radius(potential, self.job.scales.diffusion, hottest)
-        if self.kernel != "scalar":
-            self.spline = spline.Spline.fit(potential, core, spline.SINGLE_PIECES)
-            self.poor_fit = not self.spline.misfit(potential) < spline.TOLERANCE
-        if self.kernel == "scalar" or self.poor_fit:
-            self.kernel = "scalar"
-            self.spline = spline.Spline.fit(potential, core, spline.DOUBLE_PIECES)
 
     def _anchors(self, temperature: float) -> int:
         wanted = round(self.job.scales.frequency / (temperature * ANCHOR_SPACING))

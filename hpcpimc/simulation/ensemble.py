@@ -76,7 +76,7 @@ class Ensemble:
         for walker in self.walkers:
             walker.sampler.equilibrate(last - first)
             if last % TUNING_SWEEPS == 0:
-                walker.tuner.adapt(TUNING_SWEEPS, last)
+                walker.tune(TUNING_SWEEPS, last)
 
 
 def _next_multiple(sweep: int, period: int) -> int:

@@ -7,12 +7,13 @@ from hpcpimc.arrays import Array
 from hpcpimc.job.reader import Request, settle
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.ensemble import TUNING_SWEEPS
+from hpcpimc.simulation.link_tables import checked, compute_tables, slots
 from hpcpimc.simulation.walker import Walker
 from hpcpimc.storage.blocks import schedules
 
 TRIAL_SECONDS = 0.4
 PROGRAM_BYTES = 100e6  # Python and its libraries on rank 0
-BYTES_PER_BEAD = 250  # the paths, the action's caches, and a checkpoint's copies
+BYTES_PER_BEAD = 300  # the paths, the action's caches, and a checkpoint's copies
 STORED_BYTES_PER_BEAD = 28
 
 
@@ -30,11 +31,13 @@ class Forecast:
 
 def forecast(request: Request) -> Forecast:
     job = settle(request.job, ranks=1)
-    engine = Engine(replace(job, run=replace(job.run, block=None)))
+    coldest = [slot for slot in slots(job) if slot[0] == 0]
+    tables = checked(job, compute_tables(job, coldest))
+    engine = Engine(replace(job, run=replace(job.run, block=None)), tables)
     beads = job.path.layers * job.system.count
-    state, blocks, merged = STORED_BYTES_PER_BEAD * beads, 0, 0
+    state, blocks, merged = (STORED_BYTES_PER_BEAD + 12 * bool(job.system.box)) * beads, 0, 0
     for kind, schedule in schedules(job).items():
-        count, row = schedule.count(job.run.sweeps), 8 * engine.widths[kind] + 4
+        count, row = schedule.count(job.run.sweeps), 8 * engine.measurements.widths[kind] + 4
         blocks += row * count
         merged += row * (count if schedule.fixed else min(count, schedule.most))
     return Forecast(
@@ -55,7 +58,7 @@ def _sweep_seconds(engine: Engine, start: Array | None) -> float:
         walker.sampler.equilibrate(1)
         sweeps += 1
         if sweeps % TUNING_SWEEPS == 0:
-            walker.tuner.adapt(TUNING_SWEEPS, sweeps)
+            walker.tune(TUNING_SWEEPS, sweeps)
     began = time.perf_counter()
     walker.sample(0, sweeps)
     return (time.perf_counter() - began) / sweeps

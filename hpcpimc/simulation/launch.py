@@ -3,14 +3,16 @@
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from hpcpimc.errors import PLAIN_ERRORS, InputError, StorageError
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.ensemble import Ensemble
 from hpcpimc.simulation.layout import Layout
+from hpcpimc.simulation.link_tables import Outcomes, compute_tables
 from hpcpimc.simulation.loop import run_loop
-from hpcpimc.simulation.plan import Display, Order, Plan
+from hpcpimc.simulation.plan import Display, Needs, Order, Plan
 from hpcpimc.simulation.saving import Saver
 from hpcpimc.simulation.world import World
 
@@ -32,15 +34,22 @@ def launch(
     """
     agenda: Agenda | None = None
 
-    def next_plan() -> Plan | None:
+    def next_task() -> Needs | None:
         nonlocal agenda
         from hpcpimc.simulation.agenda import Agenda  # its imports are for rank 0 alone
 
         agenda = agenda or Agenda(order, world, display)
-        return agenda.next_plan()
+        return agenda.next_task()
+
+    def make_plan(computed: Outcomes) -> Plan:
+        assert agenda
+        return agenda.plan(computed)
 
     try:
-        while plan := _on_first(world, display, next_plan):
+        while needs := _on_first(world, display, next_task):
+            with _all_or_none(world, display):
+                computed = _share_out(needs, world)
+            plan = _on_first(world, display, partial(make_plan, computed))
             with _all_or_none(world, display):
                 if not plan.finished:
                     _work(plan, world, agenda.steward if agenda else None, signals)
@@ -57,12 +66,21 @@ def launch(
             agenda.close()
 
 
+def _share_out(needs: Needs, world: World) -> Outcomes:
+    """Each rank computes some of the tables. Rank 0 gets them all."""
+    if not needs.slots:
+        return {}
+    own = compute_tables(needs.job, needs.slots[world.rank :: world.size])
+    world.start_largest([0]).rest()
+    return {slot: table for part in world.gather(own) for slot, table in part.items()}
+
+
 def _work(plan: Plan, world: World, steward: "Steward | None", signals: list[int]) -> None:
     layout = Layout(plan.job.walkers, len(plan.job.temperatures), world.size)
     working = world.rank < layout.ranks
     workers = world.subgroup(range(layout.ranks)) if working else World()
     own = layout.walkers_of(world.rank) if working else range(0)
-    ensemble = Ensemble(Engine(plan.job), own, layout, workers)
+    ensemble = Ensemble(Engine(plan.job, plan.tables), own, layout, workers)
     ensemble.sweep = plan.sweep
     if plan.sweep == 0:
         ensemble.begin(plan.start)

@@ -9,6 +9,7 @@ from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
+from hpcpimc.simulation.link_tables import Slot, Tables
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,21 @@ class Order:
 
 
 @dataclass(frozen=True)
+class Needs:
+    """The pair-product tables that the ranks must compute before a job can begin."""
+
+    job: Job
+    slots: list[Slot]
+
+
+@dataclass(frozen=True)
 class Plan:
     """What every rank needs to begin. `sweep` is how far the stored run has come."""
 
     job: Job
     start: Array | None
     sweep: int
+    tables: Tables
     write_together: bool = False
     finished: bool = False  # and published, so there is nothing to do
 

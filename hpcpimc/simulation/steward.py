@@ -16,12 +16,15 @@ from hpcpimc.simulation.allocation import HOW_TO_GET_MPI
 from hpcpimc.simulation.describe import describe_job, describe_layout
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.layout import Layout
-from hpcpimc.simulation.plan import Display, Plan
+from hpcpimc.simulation.link_tables import Outcomes, checked, slots
+from hpcpimc.simulation.plan import Display, Needs, Plan
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.simulation.world import World
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.header import Header
+from hpcpimc.storage.link_tables import read_tables, write_tables
 from hpcpimc.storage.rows import can_write_together
+from hpcpimc.storage.snapshots import snapshots
 
 
 class Steward:
@@ -42,15 +45,30 @@ class Steward:
                 "Set it to auto, or see docs/clusters.md for the build."
             )
 
-    def prepare(self, clock: Timekeeper) -> Plan:
+    def needs(self) -> Needs:
+        """The tables that are not stored yet."""
+        stored = self._directory.stored_header()
+        self.job = self._reconcile(stored)
+        self._finished = bool(
+            stored
+            and stored.state == "finished"
+            and stored.sweep >= self.job.total_sweeps
+            and self._directory.is_published(stored)
+        )
+        wanted = [] if self._finished else slots(self.job)
+        self._tables = read_tables(self._directory.tables) if stored and wanted else {}
+        if missing := [slot for slot in wanted if slot not in self._tables]:
+            self._display.note(f"Computing {len(missing)} pair-product table(s).")
+        return Needs(self.job, missing)
+
+    def prepare(self, clock: Timekeeper, computed: Outcomes) -> Plan:
         """Claim the directory, unless the run in it is finished."""
         self.clock, directory = clock, self._directory
-        engine = Engine(self.job)
-        stored = directory.stored_header()
-        done = stored and stored.state == "finished" and stored.sweep >= self.job.total_sweeps
-        if stored and done and directory.is_published(stored):
+        if self._finished:
             self._display.note(f"{directory.path} is finished. Raise run.sweeps to extend it.")
-            return Plan(self.job, None, stored.sweep, finished=True)
+            return Plan(self.job, None, self.job.total_sweeps, {}, finished=True)
+        engine = Engine(self.job, self._tables | checked(self.job, computed))
+        stored = directory.stored_header()
         if stored and not directory.checkpoints.exists():
             raise InputError(f"{directory.path} has lost its checkpoint, so it cannot go on.")
         self._claim.enter_context(directory.claim())
@@ -61,12 +79,14 @@ class Steward:
             job = replace(job, run=replace(job.run, sweeps=checkpoint.header.measured))
         self.job = job
         self._writing = True
-        self._header = Header(job, engine.columns)
+        self._header = Header(job, engine.measurements.columns)
         layout = Layout(job.walkers, len(job.temperatures), self._world.size)
         together = job.run.hdf5 == "parallel" or (
             job.run.hdf5 == "auto" and layout.ranks > 1 and can_write_together()
         )
         self._introduce(engine, layout, together)
+        if computed:
+            write_tables(directory.tables, engine.tables)
         if checkpoint:
             self._header = replace(checkpoint.header, job=job, version=__version__)
             self._walkers = checkpoint.walkers
@@ -76,7 +96,7 @@ class Steward:
             if kept := directory.set_results_aside(beyond=checkpoint.header.sweep):
                 self._warn(f"results.h5 had come further than the checkpoint. It is now {kept}.")
             self._note(f"Resuming at sweep {self._header.sweep:,} of {job.total_sweeps:,}.")
-        return Plan(job, self._request.start, self._header.sweep, together)
+        return Plan(job, self._request.start, self._header.sweep, engine.tables, together)
 
     def deal(self, layout: Layout) -> list[dict[str, Array]]:
         """The stored walkers, for each working rank."""
@@ -119,6 +139,11 @@ class Steward:
         record = self._directory.read()
         results = analyse(record, self._directory.path)
         if self._writing:
+            if "paths" in self.job.measure:
+                newest = self._directory.checkpoints.newest(check_blocks=False)
+                self._directory.publish_paths(
+                    snapshots(self.job, newest.header.sweep, newest.walkers)
+                )
             self._directory.publish(record, results.to_json())
             if results.state == "finished":
                 self._note("Finished.")

@@ -20,25 +20,34 @@ WORM_STEPS = 1.0  # for each piece that staging redraws
 LEAPS = 0.05  # for each particle and sweep
 
 
-def moves_of(job: Job) -> dict[str, type[Move]]:
+def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
+    """Each move by its name, with the kind of particle that it moves."""
     chosen, system = job.sampling.moves, job.system
     several = "shift" in chosen and system.count > 1
-    moves: dict[str, tuple[type[Move], bool]] = {
-        "staging": (Staging, "staging" in chosen),
-        "shift": (CycleShift, "shift" in chosen),
-        "leap": (CycleShift, several and system.pair_potential is not None),
-        "system_shift": (SystemShift, several and not system.free),
-        "worm": (Worm, "worm" in chosen),
-    }
-    return {name: move for name, (move, wanted) in moves.items() if wanted}
+    moves: dict[str, tuple[type[Move], int]] = {}
+    for kind, suffix in enumerate(system.suffixes):
+        listed: dict[str, tuple[type[Move], bool]] = {
+            "staging": (Staging, "staging" in chosen),
+            "shift": (CycleShift, "shift" in chosen),
+            "leap": (CycleShift, several and bool(system.pair_potentials) and not system.box),
+            "system_shift": (SystemShift, several and bool(system.external_potential) and not kind),
+            "worm": (Worm, kind in job.worm_kinds),
+        }
+        moves |= {name + suffix: (move, kind) for name, (move, wanted) in listed.items() if wanted}
+    return moves
 
 
 @dataclass
 class Tuner:
-    """Sets the moves of whichever temperature `rung` holds."""
+    """Sets the moves of one kind of particle, at whichever temperature `rung` holds."""
 
     job: Job
     rung: Rung
+    kind: int
+
+    def __post_init__(self) -> None:
+        self._suffix = self.job.system.suffixes[self.kind]
+        self._count = self.job.scales.counts[self.kind]
 
     def begin(self, temperature: float) -> None:
         scales, layers = self.job.scales, self.job.path.layers
@@ -62,15 +71,14 @@ class Tuner:
         for name in ("shift", "system_shift"):
             self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, self.job.extent)
         self._follow_staging(links or layers)
-        if "worm" in self.rung.settings:
+        if self._has("worm"):
             self._adapt_worm(sweeps, gain)
-        self.rung.clear_counts()
 
     def _follow_staging(self, links: float) -> None:
         """A path of many pieces is caged by its neighbours, and gains little from shifts."""
-        shifts = self.job.system.count * min(1, links / self.job.path.layers)
+        shifts = self._count * min(1, links / self.job.path.layers)
         self._set("shift/attempts", shifts)
-        self._set("leap/attempts", LEAPS * self.job.system.count)
+        self._set("leap/attempts", LEAPS * self._count)
         self._set("worm/links", min(WORM_REACH * links, self.job.path.layers))
 
     def _adapt_worm(self, sweeps: int, gain: float) -> None:
@@ -79,7 +87,7 @@ class Tuner:
         if attempts:
             excess = self._get("worm/cuts") / attempts - 0.5
             self._set("worm/weight", self._get("worm/weight") * math.exp(-2 * gain * excess))
-        pieces = self.job.system.count * self.job.path.layers / self._get("worm/links")
+        pieces = self._count * self.job.path.layers / self._get("worm/links")
         spent = (attempts + self._get("worm/open_steps")) / (sweeps * WORM_STEPS * pieces)
         self._set("worm/attempts", self._get("worm/attempts") * math.exp(gain * max(1 - spent, -2)))
 
@@ -87,7 +95,7 @@ class Tuner:
         self, move: str, setting: str, target: float, gain: float, least: float, most: float
     ) -> float | None:
         """Enlarge the move if it is accepted more often than `target`, and else shrink it."""
-        if move not in self.rung.settings:
+        if not self._has(move):
             return None
         value, tried = self._get(f"{move}/{setting}"), self._get(f"{move}/tried")
         if tried:
@@ -97,9 +105,15 @@ class Tuner:
         return value
 
     def _get(self, name: str) -> float:
-        return float(self.rung.fields[f"moves/{name}"])
+        return float(self.rung.fields[self._field(name)])
 
     def _set(self, name: str, value: float) -> None:
         """Settings of moves that the job does not make are ignored."""
-        if f"moves/{name}" in self.rung.fields:
-            self.rung.fields[f"moves/{name}"][...] = value
+        if self._field(name) in self.rung.fields:
+            self.rung.fields[self._field(name)][...] = value
+
+    def _has(self, move: str) -> bool:
+        return move + self._suffix in self.rung.settings
+
+    def _field(self, name: str) -> str:
+        return "moves/" + name.replace("/", f"{self._suffix}/")

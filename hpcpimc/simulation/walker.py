@@ -7,6 +7,7 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.kernels.estimator import Snapshot
+from hpcpimc.kernels.moves.worm import Worm
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.simulation.engine import Engine
@@ -31,18 +32,22 @@ class Walker:
         )
         self._bits = np.random.SFC64(seeds)
         self.random = np.random.Generator(self._bits)
-        moves = moves_of(job)
-        self.rung = rung = Rung(moves, **engine.widths)
-        self.tuner = Tuner(job, rung)
+        moves, measurements = moves_of(job), engine.measurements
+        self.rung = rung = Rung({k: move for k, (move, _) in moves.items()}, **measurements.widths)
+        self._tuners = [Tuner(job, rung, kind) for kind in range(len(job.system.particles))]
         action, random = engine.new_action(), Random(self._bits)
         self.paths = action.paths
-        self.sampler = Sampler(
-            Snapshot(action, job.path.slice.potential, job.system.free),
-            random,
-            [move(action, random, rung.settings[k], rung.counts[k]) for k, move in moves.items()],
-            engine.scalars,
-            engine.curves,
-        )
+        kernels = []
+        for name, (move, kind) in moves.items():
+            kernels.append(
+                kernel := move(action, random, kind, rung.settings[name], rung.counts[name])
+            )
+            if isinstance(kernel, Worm):
+                kernel.report_to(measurements.watchers[kind], len(job.path.slice.link))
+                if not job.system.particles[kind].exchanges:
+                    kernel.keep_permutation()
+        snapshot = Snapshot(action, random, job.path.slice.potential, job.system.free)
+        self.sampler = Sampler(snapshot, kernels, measurements.scalars, measurements.curves)
         self._series = {
             kind: _Series(schedule, rung.fields[f"sums/{kind}"])
             for kind, schedule in schedules(job).items()
@@ -57,8 +62,15 @@ class Walker:
         points = (
             start_positions(self.job, self.temperature, self.random) if start is None else start
         )
-        self.sampler.place(points, self.paths.links(), 1 / self.temperature)
-        self.tuner.begin(self.temperature)
+        self.sampler.place(points, self.paths.links(), self.paths.images(), 1 / self.temperature)
+        for tuner in self._tuners:
+            tuner.begin(self.temperature)
+
+    def tune(self, sweeps: int, done: int) -> None:
+        """Adapt the moves to the last `sweeps` of equilibration, of which `done` are made."""
+        for tuner in self._tuners:
+            tuner.adapt(sweeps, done)
+        self.rung.clear_counts()
 
     def sample(self, first: int, last: int) -> None:
         """Make the measured sweeps from index `first` up to `last`, and close full blocks."""
@@ -88,6 +100,7 @@ class Walker:
         return {
             "positions": self.paths.positions(),
             "links": self.paths.links(),
+            **({"images": self.paths.images()} if self.job.system.box else {}),
             "random": np.array(self._bits.state["state"]["state"]),
             "level": np.array(self.level),
             "heading": np.array(self.heading),
@@ -99,7 +112,8 @@ class Walker:
         self.level = int(state["level"])
         self.heading = int(state["heading"])
         self.round_trips = int(state["round_trips"])
-        self.sampler.place(state["positions"], state["links"], 1 / self.temperature)
+        images = state.get("images", self.paths.images())
+        self.sampler.place(state["positions"], state["links"], images, 1 / self.temperature)
         bits = self._bits.state
         bits["state"]["state"] = state["random"]
         self._bits.state = bits

@@ -38,4 +38,4 @@ class Schedule:
 def schedules(job: Job) -> dict[str, Schedule]:
     """Curves are wide, so they keep few blocks whatever `run.block` says."""
     scalars = {"scalars": Schedule(job.run.block, most=512)}
-    return scalars | ({"curves": Schedule(None, most=128)} if job.measure else {})
+    return scalars | ({"curves": Schedule(None, most=128)} if job.has_curves else {})

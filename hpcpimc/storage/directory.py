@@ -22,6 +22,8 @@ class RunDirectory:
         self._lock = self.checkpoints.folder / "lock"
         self._results = path / "results.h5"
         self._summary = path / "summary.json"
+        self.tables = path / "pair_product.h5"
+        self._paths = path / "paths.xyz"
         self._log = path / "run.log"
 
     def stored_header(self) -> Header | None:
@@ -34,7 +36,7 @@ class RunDirectory:
             return self._published_header()
         taken = [self._results, self._summary, *self.checkpoints.folder.glob("blocks-*")]
         if not self._lock.exists():
-            taken += [self._log, self.checkpoints.folder]
+            taken += [self._log, self.tables, self._paths, self.checkpoints.folder]
         if found := next((each for each in taken if each.exists()), None):
             raise InputError(
                 f"{found} is not part of a run that can be continued, and would be overwritten. "
@@ -88,6 +90,10 @@ class RunDirectory:
         write_partial(self._summary, f"{summary}\n".encode())
         publish(self._summary)
         record.write(self._results)  # last, since `is_published` goes by it
+
+    def publish_paths(self, text: str) -> None:
+        write_partial(self._paths, text.encode())
+        publish(self._paths)
 
     @contextmanager
     def claim(self) -> Iterator[None]:

@@ -39,7 +39,7 @@ class Header:
             "program": "hpcpimc",
             "version": self.version,
             "units": UNITS[self.job.units],
-            "job": json.dumps(self.job.to_dict()),
+            "job": json.dumps(self.job.to_dict(with_tables=True)),
             "task": json.dumps(self.job.task and asdict(self.job.task)),
             "columns": json.dumps(self.columns),
             "state": self.state,

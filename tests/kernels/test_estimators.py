@@ -13,58 +13,99 @@ def close(expected, bench):
     return pytest.approx(expected, abs=300 * bench.tolerance)
 
 
+def deviations(bench, anchors):
+    """From the backbone that the next measurement will use."""
+    state, factor = bench.bits.state, 1.01
+    bench.sampler.weigh_stretch(bench.beta * factor**2, anchors)
+    bench.sampler.accept_stretch()
+    stretched = bench.paths.positions()
+    bench.place(bench.beta)
+    bench.bits.state = state
+    return (stretched - bench.paths.positions()) / (factor - 1)
+
+
 def test_thermodynamic_energy_is_the_slope_in_beta(bench):
-    expected = slope(lambda h: bench.whole_action(bench.beta + h))
+    expected = slope(lambda h: bench.whole_action(bench.beta + h)) + bench.tail
     assert bench.measure(1)["energy_thermodynamic"] == close(expected, bench)
 
 
 @pytest.mark.parametrize("anchors", [1, 4])
-def test_virial_energy_is_the_slope_along_the_stretch(bench, anchors):
-    positions, links, state = bench.paths.positions(), bench.paths.links(), bench.bits.state
-    freedoms = positions.size - anchors * positions[0].size
-    start = bench.whole_action(bench.beta)
+def test_virial_energy_and_swaps_follow_the_stretch(bench, anchors):
+    x, deviation, state = bench.paths.positions(), deviations(bench, anchors), bench.bits.state
+    freedoms, start = x.size - anchors * x[0].size, bench.whole_action(bench.beta)
 
     def cost(h):
-        bench.bits.state = state  # so that the anchors stay on the same layers
-        beta = bench.beta + h
-        claimed = bench.sampler.weigh_stretch(beta, anchors)
-        bench.sampler.accept_stretch()
-        actual = bench.whole_action(beta) - start - freedoms / 2 * np.log(beta / bench.beta)
-        assert claimed == pytest.approx(actual, abs=10 * bench.tolerance)
-        bench.sampler.place(positions, links, bench.beta)
-        return actual
+        ratio = 1 + h / bench.beta
+        stretched = x + (np.sqrt(ratio) - 1) * deviation
+        return (
+            bench.whole_action(bench.beta + h, x=stretched) - start - freedoms / 2 * np.log(ratio)
+        )
 
-    expected = slope(cost)
-    bench.bits.state = state
+    expected = slope(cost, 1e-4) + bench.tail
     assert bench.measure(anchors)["energy_virial"] == pytest.approx(expected, abs=0.03)
+    if not bench.engine.tables:  # which hold only at the ladder's temperatures
+        bench.bits.state = state
+        claimed = bench.sampler.weigh_stretch(bench.beta + 0.02, anchors)
+        assert claimed == pytest.approx(cost(0.02), abs=10 * bench.tolerance)
 
 
 def test_virial_slope_is_the_slope_of_the_virial_energy(bench):
-    positions, links, state = bench.paths.positions(), bench.paths.links(), bench.bits.state
+    x, deviation = bench.paths.positions(), deviations(bench, 3)
+    freedoms = x.size - 3 * x[0].size
 
-    def measure(h):
-        bench.bits.state = state
-        bench.sampler.place(positions, links, bench.beta + h)
-        return bench.measure(3)
+    def virial(beta):
+        def cost(h):
+            stretched = x + (np.sqrt(1 + h / beta) - 1) * deviation
+            return bench.whole_action(beta + h, x=stretched) - freedoms / 2 * np.log(1 + h / beta)
 
-    expected = -(bench.beta**2) * slope(lambda h: measure(h)["energy_virial"], 0.01)
-    assert measure(0)["virial_slope"] == close(expected, bench)
+        return (cost(1e-4) - cost(-1e-4)) / 2e-4
+
+    expected = -(bench.beta**2) * (virial(bench.beta + 1e-3) - virial(bench.beta - 1e-3)) / 2e-3
+    assert bench.measure(3)["virial_slope"] == pytest.approx(expected, abs=0.03)
 
 
 def test_potential_energy_is_the_slope_in_the_coupling(bench):
-    def action(h):
-        return bench.potential_action(potential=lambda x: (1 + h) * bench.potential(x))
-
-    assert bench.measure(1)["potential_energy"] == close(slope(action) / bench.beta, bench)
+    expected = slope(lambda h: bench.potential_action(coupling=1 + h)) / bench.beta + bench.tail
+    assert bench.measure(1)["potential_energy"] == close(expected, bench)
 
 
+@pytest.mark.parametrize("system", ["cluster", "flat", "mixture", "field"])
 def test_mean_square_radius_is_the_response_to_a_weak_trap(bench):
     def squares(x):
-        centre = x.mean(axis=1, keepdims=True) if bench.job.system.free else 0
+        centre = bench.centre(x) if bench.job.system.free else 0
         return np.mean(np.sum((x - centre) ** 2, axis=2), axis=1)
 
-    def action(h):
-        return bench.potential_action(potential=lambda x: bench.potential(x) + h * squares(x))
-
-    expected = slope(action) / bench.beta
+    expected = slope(lambda h: bench.potential_action(extra=lambda x: h * squares(x))) / bench.beta
     assert bench.measure(1)["mean_square_radius"] == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("system", ["box", "mixture"])
+def test_kinetic_energy_of_a_species_is_the_slope_in_its_mass(bench):
+    x, own = bench.paths.positions(), bench.kinds == 1
+    deviation = deviations(bench, 2) * own[:, None]
+    freedoms = 3 * own.sum() * (len(x) - 2)
+
+    def cost(h):
+        stretched, diffusions = (
+            x + (np.sqrt(1 + h) - 1) * deviation,
+            bench.diffusions * (1 + h * own),
+        )
+        return bench.whole_action(bench.beta, diffusions, stretched) - freedoms / 2 * np.log(1 + h)
+
+    measured = bench.measure(2)
+    assert measured["kinetic_energy.X"] == pytest.approx(slope(cost, 1e-4) / bench.beta, abs=0.03)
+    total = measured["kinetic_energy.X"] + measured["kinetic_energy.He4"]
+    assert total == close(measured["energy_virial"] - measured["potential_energy"], bench)
+
+
+@pytest.mark.parametrize("system", ["box"])
+def test_pressure_is_the_slope_in_the_volume(bench):
+    x, deviation = bench.paths.positions(), deviations(bench, 2)
+
+    def cost(h):
+        grown = x + h * (x - deviation)
+        return bench.whole_action(bench.beta, x=grown, growth=1 + h) - 2 * x[0].size * np.log(1 + h)
+
+    volume = bench.job.system.box.volume
+    expected = (bench.tail - slope(cost, 1e-5) / (3 * bench.beta)) / volume
+    assert bench.measure(2)["pressure"] == pytest.approx(expected, abs=0.03 / volume)

@@ -1,25 +1,21 @@
-# The action with terms on single layers. The modules beside this file each include it, and
-# are compiled for one instruction set.
+# The action with terms on single layers.
 
-from hpcpimc.kernels cimport point
-from hpcpimc.kernels.action cimport Action, Slopes
+from hpcpimc.kernels.action cimport Slopes
+from hpcpimc.kernels.actions.external cimport (
+    External,
+    Force,
+    external_at,
+    external_curvature,
+    fields_of,
+)
 from hpcpimc.kernels.actions.lanes cimport (
-    LANES,
-    MOST_PIECES,
-    TERMS,
-    Points,
     choose,
     dot,
-    fill,
-    get,
-    lanes,
     mean,
     minus,
     plus,
-    put,
-    real,
+    separation,
     sum_lanes,
-    table_place,
     times,
     where_equal,
     zeros,
@@ -30,162 +26,161 @@ from hpcpimc.kernels.actions.radial cimport (
     Wall,
     hessian_product,
     spline_at,
-    spline_place,
-    trap_at,
+    spline_of,
     wall_at,
 )
-from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.paths cimport Paths, Segment
-from hpcpimc.kernels.point cimport Point
 
 
-# LANES consecutive layers. A lane is a layer, so lanes are full even for two particles.
-cdef struct Tile:
+# What the action keeps for each tile.
+cdef struct Terms:
     lanes potential_share, force_share  # of V in beta, and of lambda |grad V|^2 in beta^3
     lanes potential_weight, force_weight
-    lanes collective  # the terms that couple all particles: confinement and force term
-    # The proposal: on each layer, the label that moves (or -1), from where and to where.
-    lanes mover, trial_collective, change, accepted
-    Points old, new
-    # By label. The gradients are those of the pair potential and the trap.
-    Points* position
+    lanes collective, trial_collective  # what couples all particles: confinement and force term
+    lanes virial  # of the pairs, sum r . grad V
+    # By label. The gradients are those of the pair and external potentials.
     Points* gradient
     Points* trial_gradient
 
 
-cdef class BeadAction(Action):
-    """U = sum over layers of beta v V + beta^3 lambda u |grad V|^2.
+cdef class BeadAction(TiledAction):
+    """U = sum over layers of beta v V + beta^3 u sum over particles of lambda |grad V|^2.
 
-    V is the whole potential of the layer: pairs, trap and confinement. The shares v and u
-    are given for each layer. Gradients are cached, so that moving a bead costs O(particles).
+    V is the whole potential of the layer: pairs, external potential and confinement. The shares
+    v and u are given for each layer. Gradients are cached, so that moving a bead costs
+    O(particles). `splines` holds the pair potentials by (group, group).
     """
 
-    cdef list memory
-    cdef int particles, tile_count, touched_count
-    cdef Tile* tiles
-    cdef int* touched  # the tiles of the last proposal
-    cdef Spline spline
+    cdef Terms* terms
+    cdef Spline* splines  # [group, group]
+    cdef External external
     cdef Wall wall
-    cdef real stiffness
-    cdef bint has_pairs, has_wall, has_forces
-    cdef Point zero  # coordinates are kept relative to it, to save their digits
-    cdef double potential_total  # of pairs and trap, at the last load
+    cdef bint has_wall, has_forces
+    cdef real* diffusion  # by label
+    cdef double potential_total  # of pairs and external potential, at the last load
     # Work space for one tile, by label.
     cdef Points* trial_position
     cdef Points* whole_gradient
     cdef Points* deviation
+    cdef Points* velocity  # lambda grad V
 
-    def __init__(
-        self, Paths paths, potential_shares, force_shares, spline, double stiffness, confinement
-    ):
-        super().__init__(paths)
+    def __init__(self, Paths paths, potential_shares, force_shares, splines, surroundings):
+        super().__init__(paths, surroundings.free)
         cdef int n, layer
-        self.memory = []
-        self.particles = paths.particles
-        self.tile_count = (paths.layers + LANES - 1) // LANES
-        self.tiles = <Tile*>allocate(self.memory, self.tile_count, sizeof(Tile))
-        self.touched = <int*>allocate(self.memory, self.tile_count, sizeof(int))
+        self.terms = <Terms*>allocate(self.memory, self.tile_count, sizeof(Terms))
         for n in range(self.tile_count):
-            self.tiles[n].position = self.allocate_points()
-            self.tiles[n].gradient = self.allocate_points()
-            self.tiles[n].trial_gradient = self.allocate_points()
+            self.terms[n].gradient = self.allocate_points()
+            self.terms[n].trial_gradient = self.allocate_points()
         self.trial_position = self.allocate_points()
         self.whole_gradient = self.allocate_points()
         self.deviation = self.allocate_points()
+        self.velocity = self.allocate_points()
         for layer in range(paths.layers):
             n = layer // LANES
-            (<real*>&self.tiles[n].potential_share)[layer % LANES] = potential_shares[layer]
-            (<real*>&self.tiles[n].force_share)[layer % LANES] = force_shares[layer]
+            (<real*>&self.terms[n].potential_share)[layer % LANES] = potential_shares[layer]
+            (<real*>&self.terms[n].force_share)[layer % LANES] = force_shares[layer]
         self.has_forces = any(force_shares)
-        self.stiffness = stiffness
-        self.has_pairs = spline is not None
-        if self.has_pairs:
-            self.set_spline(spline)
-        self.has_wall = confinement is not None
+        self.splines = <Spline*>allocate(self.memory, self.groups**2, sizeof(Spline))
+        for (a, b), spline in splines.items():
+            self.splines[a * self.groups + b] = spline_of(
+                self.memory, spline.grid, spline.coefficients
+            )
+            self.splines[b * self.groups + a] = self.splines[a * self.groups + b]
+        self.set_surroundings(surroundings)
+
+    cdef set_surroundings(self, surroundings):
+        cdef int label
+        self.diffusion = <real*>allocate(self.memory, self.particles, sizeof(real))
+        self.external.stiffness = <real*>allocate(self.memory, self.particles, sizeof(real))
+        for label in range(self.particles):
+            self.diffusion[label] = self.paths.diffusion[self.paths.kind[label]]
+            self.external.stiffness[label] = surroundings.omega**2 / (2 * self.diffusion[label])
+        self.external.cell = self.cell
+        self.external.fields = fields_of(self.memory, surroundings.fields)
+        self.external.field_count = len(surroundings.fields)
+        self.has_wall = surroundings.confinement is not None
         if self.has_wall:
-            self.wall.strength = confinement.strength
-            self.wall.inverse_square_radius = confinement.radius ** -2.0
-            self.wall.power = confinement.power
-
-    cdef Points* allocate_points(self) except NULL:
-        return <Points*>allocate(self.memory, self.particles, sizeof(Points))
-
-    cdef set_spline(self, spline):
-        cdef int piece, term, pieces = len(spline.coefficients)
-        if pieces > MOST_PIECES:
-            raise ValueError(f"this instruction set takes at most {<int>MOST_PIECES} pieces")
-        self.spline.table = <real*>allocate(self.memory, 8 * max(pieces, 32), sizeof(real))
-        for piece, terms in enumerate(spline.coefficients.tolist()):
-            for term in range(TERMS):
-                self.spline.table[table_place(piece, term)] = terms[term]
-        self.spline.scale = spline.scale
-        self.spline.shift = spline.shift
-        self.spline.last_place = pieces * (1 - 1e-6)
-        self.spline.rate = -2 / spline.scale
+            self.wall.strength = surroundings.confinement.strength
+            self.wall.inverse_square_radius = surroundings.confinement.radius ** -2.0
+            self.wall.power = surroundings.confinement.power
+            self.wall.least_ratio = 1e-16 ** (2.0 / self.wall.power)
 
     cdef void load(self) noexcept nogil:
         cdef int n
         cdef double beta = self.paths.beta
-        cdef Tile* tile
-        self.zero = point.origin() if self.stiffness else self.paths.position[0]
+        cdef Terms* terms
+        cdef Points* position
+        TiledAction.load(self)
         self.total = self.potential_total = 0
         for n in range(self.tile_count):
-            tile = &self.tiles[n]
-            tile.potential_weight = fill(beta) * tile.potential_share
-            tile.force_weight = fill(beta * beta * beta * self.paths.diffusion) * tile.force_share
-            self.transpose(self.paths.position, self.zero, n, tile.position)
-            self.potential_total += sum_lanes(tile.potential_weight * self.load_gradients(tile))
-            tile.collective = self.collective(tile, tile.position, tile.gradient)
-            self.total += sum_lanes(tile.collective)
+            terms, position = &self.terms[n], self.tiles[n].position
+            terms.potential_weight = fill(beta) * terms.potential_share
+            terms.force_weight = fill(beta * beta * beta) * terms.force_share
+            self.potential_total += sum_lanes(
+                terms.potential_weight * self.load_gradients(terms, position)
+            )
+            terms.collective = self.collective(terms, position, terms.gradient)
+            self.total += sum_lanes(terms.collective)
         self.total += self.potential_total
 
-    cdef void transpose(self, const Point* beads, Point zero, int n, Points* out) noexcept nogil:
-        """Copy the beads of the n-th tile into lanes. Lanes past the last layer repeat it."""
-        cdef int lane, label, particles = self.particles
-        cdef const Point* layer
-        for lane in range(LANES):
-            layer = beads + min(n * LANES + lane, self.paths.layers - 1) * particles
-            for label in range(particles):
-                put(&out[label], lane, point.minus(layer[label], zero))
+    cdef lanes load_gradients(self, Terms* terms, const Points* position) noexcept nogil:
+        """Fill the gradients and the virial, and return the pair and external potential."""
+        cdef int label, a, b
+        cdef Force force
+        cdef lanes total = fill(0)
+        for label in range(self.particles):
+            force = external_at(&self.external, label, position[label])
+            total = total + force.value
+            terms.gradient[label] = force.gradient
+        terms.virial = fill(0)
+        for a in range(self.groups):
+            for b in range(a + 1):
+                if self.splines[a * self.groups + b].table:
+                    total = total + self.load_pairs(terms, position, a, b)
+        return total
 
-    cdef lanes load_gradients(self, Tile* tile) noexcept nogil:
-        """Fill the tile's gradients, and return its pair and trap potential."""
+    cdef lanes load_pairs(self, Terms* terms, const Points* position, int a, int b) noexcept nogil:
         cdef int label, other
-        cdef Spline spline = self.spline
-        cdef Points* position = tile.position
-        cdef Points* gradient = tile.gradient
+        cdef Spline spline = self.splines[a * self.groups + b]
+        cdef Cell cell = self.cell
+        cdef Points* gradient = terms.gradient
         cdef Points here, r, pull, own
         cdef Radial potential
-        cdef lanes row, total = fill(0)
-        for label in range(self.particles):
-            here = position[label]
-            potential = trap_at(self.stiffness, here)
-            row = potential.value
-            own = times(potential.slope, here)
-            for other in range(label if self.has_pairs else 0):
-                r = minus(here, position[other])
-                potential = spline_at(&spline, spline_place(&spline, r))
+        cdef lanes row, virial, total = fill(0)
+        for label in range(self.first_label[a], self.first_label[a + 1]):
+            here, own = position[label], zeros()
+            row = virial = fill(0)
+            for other in range(self.first_label[b], min(label, self.first_label[b + 1])):
+                r = separation(&cell, here, position[other])
+                potential = spline_at(&spline, r)
                 row = row + potential.value
                 pull = times(potential.slope, r)
                 own = plus(own, pull)
                 gradient[other] = minus(gradient[other], pull)
-            gradient[label] = own
+                if cell.periodic:
+                    virial = virial + dot(pull, r)
+            gradient[label] = plus(gradient[label], own)
             total = total + row
+            terms.virial = terms.virial + virial
         return total
 
     cdef lanes collective(
-        self, const Tile* tile, const Points* position, const Points* gradient
+        self, const Terms* terms, const Points* position, const Points* gradient
     ) noexcept nogil:
         """The action of the confinement and of the force term."""
-        cdef int label
         cdef lanes wall = fill(0), squares = fill(0)
         if self.has_wall:
             wall = self.add_wall(position, gradient)
             gradient = self.whole_gradient
         if self.has_forces:
-            for label in range(self.particles):
-                squares = squares + dot(gradient[label], gradient[label])
-        return tile.potential_weight * wall + tile.force_weight * squares
+            squares = self.squares(gradient, 0, self.particles)
+        return terms.potential_weight * wall + terms.force_weight * squares
+
+    cdef inline lanes squares(self, const Points* gradient, int first, int end) noexcept nogil:
+        cdef int label
+        cdef lanes total = fill(0)
+        for label in range(first, end):
+            total = total + fill(self.diffusion[label]) * dot(gradient[label], gradient[label])
+        return total
 
     cdef lanes add_wall(self, const Points* position, const Points* gradient) noexcept nogil:
         """Return the confinement, and set `whole_gradient` to `gradient` plus its gradient.
@@ -194,8 +189,9 @@ cdef class BeadAction(Action):
         """
         cdef int label, particles = self.particles
         cdef Wall wall = self.wall
+        cdef const double* mass = self.paths.mass
         cdef Points* whole = self.whole_gradient
-        cdef Points r, push, recoil = zeros(), centre = mean(position, particles)
+        cdef Points r, push, recoil = zeros(), centre = mean(position, mass, particles)
         cdef Radial potential
         cdef lanes total = fill(0)
         for label in range(particles):
@@ -205,201 +201,184 @@ cdef class BeadAction(Action):
             push = times(potential.slope, r)
             recoil = plus(recoil, push)
             whole[label] = plus(gradient[label], push)
-        recoil = times(fill(1.0 / particles), recoil)
         for label in range(particles):
-            whole[label] = minus(whole[label], recoil)
+            whole[label] = minus(whole[label], times(fill(mass[label]), recoil))
         return total
 
-    cdef void weigh(self, Segment segment, int first, int last) noexcept nogil:
-        cdef int n, bead
-        cdef unsigned int lane, layer, layers = self.paths.layers
-        cdef Tile* tile = NULL
-        self.touched_count = 0
-        for n in range(first, last + 1):
-            layer = wrap(segment.first_layer + n, layers)
-            lane = layer % LANES
-            if n == first or lane == 0:
-                tile = self.touch(layer // LANES)
-            bead = segment.bead[n]
-            (<real*>&tile.mover)[lane] = bead - <int>layer * self.particles
-            put(&tile.old, lane, point.minus(self.paths.position[bead], self.zero))
-            put(&tile.new, lane, point.minus(segment.position[n], self.zero))
-        for n in range(self.touched_count):
-            self.weigh_tile(&self.tiles[self.touched[n]])
-        for n in range(first, last + 1):
-            layer = wrap(segment.first_layer + n, layers)
-            segment.change[n] = (<real*>&self.tiles[layer // LANES].change)[layer % LANES]
-
-    cdef inline Tile* touch(self, int n) noexcept nogil:
-        """The n-th tile, cleared for a proposal unless the segment has come round to it again."""
-        if self.touched_count == 0 or n != self.touched[0]:
-            self.touched[self.touched_count] = n
-            self.touched_count += 1
-            self.tiles[n].mover = fill(-1)
-            self.tiles[n].accepted = fill(0)
-        return &self.tiles[n]
-
-    cdef void weigh_tile(self, Tile* tile) noexcept nogil:
-        cdef int label
-        cdef lanes lane_label = fill(0)
-        cdef Radial trap = trap_at(self.stiffness, tile.new)
-        cdef lanes change = trap.value - trap_at(self.stiffness, tile.old).value
+    cdef void weigh_tile(self, int n) noexcept nogil:
+        cdef int group
+        cdef Tile* tile = &self.tiles[n]
+        cdef Terms* terms = &self.terms[n]
+        cdef Force force = external_at(&self.external, self.own_label, tile.new)
+        cdef lanes change = force.value
+        change = change - external_at(&self.external, self.own_label, tile.old).value
+        for group in range(self.groups):
+            if self.has_forces:
+                change = change + self.pair_change_and_gradients(n, group, &force.gradient)
+            elif self.splines[self.kind * self.groups + group].table:
+                change = change + self.pair_change(tile, group)
         if self.has_forces:
-            change = change + self.pair_change_and_gradients(tile, times(trap.slope, tile.new))
-        elif self.has_pairs:
-            change = change + self.pair_change(tile)
-        if self.has_wall:
-            for label in range(self.particles):
-                self.trial_position[label] = choose(
-                    tile.mover, lane_label, tile.new, tile.position[label]
-                )
-                lane_label = lane_label + 1
-        tile.trial_collective = self.collective(tile, self.trial_position, tile.trial_gradient)
-        tile.change = tile.potential_weight * change + (tile.trial_collective - tile.collective)
-
-    cdef lanes pair_change(self, const Tile* tile) noexcept nogil:
-        """The change in the pair potential. A bead meets itself at place 0, infinitely far."""
-        cdef int other
-        cdef Spline spline = self.spline
-        cdef lanes new, old, label = fill(0), change = fill(0)
-        for other in range(self.particles):
-            new = spline_place(&spline, minus(tile.new, tile.position[other]))
-            old = spline_place(&spline, minus(tile.old, tile.position[other]))
-            change = change + (
-                spline_at(&spline, where_equal(tile.mover, label, fill(0), new)).value
-                - spline_at(&spline, where_equal(tile.mover, label, fill(0), old)).value
+            replace_mover(
+                terms.trial_gradient, terms.trial_gradient, self.particles, tile, force.gradient
             )
-            label = label + 1
-        return change
+        if self.has_wall:
+            replace_mover(self.trial_position, tile.position, self.particles, tile, tile.new)
+        terms.trial_collective = self.collective(terms, self.trial_position, terms.trial_gradient)
+        tile.change = terms.potential_weight * change + (terms.trial_collective - terms.collective)
 
-    cdef lanes pair_change_and_gradients(self, Tile* tile, Points own) noexcept nogil:
-        """As `pair_change`, and fill the trial gradients. `own` is the trap's, on the mover."""
+    cdef lanes pair_change(self, const Tile* tile, int group) noexcept nogil:
+        """The change in the pair potential with one group."""
         cdef int other
-        cdef Spline spline = self.spline
-        cdef Points* position = tile.position
-        cdef Points* gradient = tile.gradient
-        cdef Points* trial = tile.trial_gradient
-        cdef Points r_new, r_old, pull
-        cdef Radial new, old
-        cdef lanes mover = tile.mover, label = fill(0), change = fill(0)
-        if self.has_pairs:
-            for other in range(self.particles):
-                r_new = minus(tile.new, position[other])
-                r_old = minus(tile.old, position[other])
-                new = spline_at(
-                    &spline, where_equal(mover, label, fill(0), spline_place(&spline, r_new))
-                )
-                old = spline_at(
-                    &spline, where_equal(mover, label, fill(0), spline_place(&spline, r_old))
-                )
-                change = change + (new.value - old.value)
-                pull = times(new.slope, r_new)
-                own = plus(own, pull)
-                trial[other] = minus(plus(gradient[other], times(old.slope, r_old)), pull)
-                label = label + 1
-            gradient = trial
-        label = fill(0)
-        for other in range(self.particles):
-            trial[other] = choose(mover, label, own, gradient[other])
+        cdef Spline spline = self.splines[self.kind * self.groups + group]
+        cdef Cell cell = self.cell
+        cdef lanes new, old, label = fill(self.first_label[group]), change = fill(0)
+        for other in range(self.first_label[group], self.first_label[group + 1]):
+            new = spline_at(&spline, separation(&cell, tile.new, tile.position[other])).value
+            old = spline_at(&spline, separation(&cell, tile.old, tile.position[other])).value
+            change = where_equal(tile.mover, label, change, change + (new - old))
             label = label + 1
         return change
 
-    cdef void commit(self, Segment segment, int first, int last) noexcept nogil:
-        cdef int n, label
-        cdef unsigned int lane, layer, layers = self.paths.layers
-        cdef Tile* tile
-        Action.commit(self, segment, first, last)
-        for n in range(first, last + 1):
-            if segment.accepted[n]:
-                layer = wrap(segment.first_layer + n, layers)
-                tile, lane = &self.tiles[layer // LANES], layer % LANES
-                label = segment.bead[n] - layer * self.particles
-                put(&tile.position[label], lane, get(&tile.new, lane))
-                (<real*>&tile.accepted)[lane] = 1
-        for n in range(self.touched_count):
-            self.commit_tile(&self.tiles[self.touched[n]])
+    cdef lanes pair_change_and_gradients(self, int n, int group, Points* mover) noexcept nogil:
+        """As `pair_change`. Fill the group's trial gradients, and add to the `mover`'s."""
+        cdef int other
+        cdef Spline spline = self.splines[self.kind * self.groups + group]
+        cdef Cell cell = self.cell
+        cdef const Tile* tile = &self.tiles[n]
+        cdef const Points* position = tile.position
+        cdef const Points* gradient = self.terms[n].gradient
+        cdef Points* trial = self.terms[n].trial_gradient
+        cdef Points r_new, r_old, pull, own = mover[0]
+        cdef Radial new, old
+        cdef lanes label = fill(self.first_label[group]), change = fill(0)
+        if not spline.table:
+            for other in range(self.first_label[group], self.first_label[group + 1]):
+                trial[other] = gradient[other]
+            return change
+        for other in range(self.first_label[group], self.first_label[group + 1]):
+            r_new = separation(&cell, tile.new, position[other])
+            r_old = separation(&cell, tile.old, position[other])
+            new, old = spline_at(&spline, r_new), spline_at(&spline, r_old)
+            change = where_equal(tile.mover, label, change, change + (new.value - old.value))
+            pull = times(where_equal(tile.mover, label, fill(0), new.slope), r_new)
+            own = plus(own, pull)
+            trial[other] = minus(plus(gradient[other], times(old.slope, r_old)), pull)
+            label = label + 1
+        mover[0] = own
+        return change
 
-    cdef void commit_tile(self, Tile* tile) noexcept nogil:
+    cdef void commit_tile(self, int n) noexcept nogil:
         cdef int label
-        cdef lanes accepted = tile.accepted
-        tile.collective = where_equal(accepted, fill(1), tile.trial_collective, tile.collective)
+        cdef Terms* terms = &self.terms[n]
+        cdef lanes accepted = self.tiles[n].accepted
+        terms.collective = where_equal(accepted, fill(1), terms.trial_collective, terms.collective)
         if self.has_forces:
             for label in range(self.particles):
-                tile.gradient[label] = choose(
-                    accepted, fill(1), tile.trial_gradient[label], tile.gradient[label]
+                terms.gradient[label] = choose(
+                    accepted, fill(1), terms.trial_gradient[label], terms.gradient[label]
                 )
 
-    cdef Slopes differentiate(self, const Point* deviation, Point* offset) noexcept nogil:
+    cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         """U = A + B, where A goes as beta and as V, and the force term B as beta^3 and V^2."""
-        cdef int n, label
-        cdef double wall = 0, b = 0, a_prime = 0, b_prime = 0
-        cdef lanes squares, work
-        cdef Tile* tile
+        cdef int n, label, first = self.first_label[kind], end = self.first_label[kind + 1]
+        cdef double wall = 0, b = 0, own_b = 0, a_prime = 0, b_prime = 0, dilation = 0
+        cdef lanes work
+        cdef lanes bends[2]
+        cdef Terms* terms
+        cdef const Points* position
         cdef const Points* gradient
         for n in range(self.tile_count):
-            tile = &self.tiles[n]
-            gradient = tile.gradient
+            terms, position = &self.terms[n], self.tiles[n].position
+            gradient = terms.gradient
             if self.has_wall:
-                wall += sum_lanes(tile.potential_weight * self.add_wall(tile.position, gradient))
+                wall += sum_lanes(terms.potential_weight * self.add_wall(position, gradient))
                 gradient = self.whole_gradient
             self.transpose(deviation, point.origin(), n, self.deviation)
-            squares = work = fill(0)
+            work = fill(0)
             for label in range(self.particles):
-                squares = squares + dot(gradient[label], gradient[label])
                 work = work + dot(gradient[label], self.deviation[label])
-            a_prime += sum_lanes(tile.potential_weight * work)
+                self.velocity[label] = times(fill(self.diffusion[label]), gradient[label])
+            a_prime += sum_lanes(terms.potential_weight * work)
+            dilation += sum_lanes(terms.potential_weight * terms.virial)
             if self.has_forces:
-                b += sum_lanes(tile.force_weight * squares)
-                b_prime += 2 * sum_lanes(tile.force_weight * self.curvature(tile, gradient))
-            self.write_offsets(n, gradient, offset)
+                b += sum_lanes(terms.force_weight * self.squares(gradient, 0, self.particles))
+                own_b += sum_lanes(terms.force_weight * self.squares(gradient, first, end))
+                self.curvatures(position, bends)
+                b_prime += 2 * sum_lanes(terms.force_weight * bends[0])
+                dilation += 2 * sum_lanes(terms.force_weight * bends[1])
+            self.write_offsets(n, offset)
         cdef double a = self.potential_total + wall
-        return Slopes(a + 3 * b, 6 * b, a_prime + b_prime, a_prime + 3 * b_prime, a + 2 * b, wall)
+        return Slopes(
+            beta=a + 3 * b,
+            beta_beta=6 * b,
+            stretch=a_prime + b_prime,
+            stretch_beta=a_prime + 3 * b_prime,
+            coupling=a + 2 * b,
+            dilation=dilation,
+            mass=own_b,
+            wall=wall,
+        )
 
-    cdef lanes curvature(self, const Tile* tile, const Points* gradient) noexcept nogil:
-        """gradient . Hessian of V . deviation"""
-        cdef int label, other, particles = self.particles
-        cdef Spline spline = self.spline
-        cdef const Points* position = tile.position
+    cdef void curvatures(self, const Points* position, lanes* bends) noexcept nogil:
+        """velocity . Hessian of V . deviation; and in a box, the same for a dilation."""
+        cdef int label, other, group, end, particles = self.particles
+        cdef Spline spline
+        cdef Cell cell = self.cell
         cdef const Points* deviation = self.deviation
-        cdef Points r, centre = mean(position, particles)
-        cdef Points mean_gradient = mean(gradient, particles)
-        cdef Points mean_deviation = mean(deviation, particles)
-        cdef lanes row, total = fill(0)
+        cdef const Points* velocity = self.velocity
+        cdef Points r, relative, centre = mean(position, self.paths.mass, particles)
+        cdef Points mean_velocity = mean(velocity, self.paths.mass, particles)
+        cdef Points mean_deviation = mean(deviation, self.paths.mass, particles)
+        cdef Radial potential
+        cdef lanes row, dilation
+        bends[0] = bends[1] = fill(0)
         for label in range(particles):
-            r = position[label]
-            row = hessian_product(trap_at(self.stiffness, r), r, gradient[label], deviation[label])
+            r, dilation = position[label], fill(0)
+            row = external_curvature(&self.external, label, r, velocity[label], deviation[label])
             if self.has_wall:
                 r = minus(position[label], centre)
                 row = row + hessian_product(
                     wall_at(&self.wall, r),
                     r,
-                    minus(gradient[label], mean_gradient),
+                    minus(velocity[label], mean_velocity),
                     minus(deviation[label], mean_deviation),
                 )
-            for other in range(label if self.has_pairs else 0):
-                r = minus(position[label], position[other])
-                row = row + hessian_product(
-                    spline_at(&spline, spline_place(&spline, r)),
-                    r,
-                    minus(gradient[label], gradient[other]),
-                    minus(deviation[label], deviation[other]),
-                )
-            total = total + row
-        return total
+            for group in range(self.groups - 1):
+                spline = self.splines[self.paths.kind[label] * self.groups + group]
+                if not spline.table:
+                    continue
+                end = min(label, self.first_label[group + 1])
+                for other in range(self.first_label[group], end):
+                    r = separation(&cell, position[label], position[other])
+                    potential = spline_at(&spline, r)
+                    relative = minus(velocity[label], velocity[other])
+                    row = row + hessian_product(
+                        potential, r, relative, minus(deviation[label], deviation[other])
+                    )
+                    if cell.periodic:
+                        dilation = dilation + hessian_product(potential, r, relative, r)
+            bends[0], bends[1] = bends[0] + row, bends[1] + dilation
 
-    cdef void write_offsets(self, int n, const Points* gradient, Point* offset) noexcept nogil:
-        """Adding h O to V adds h (v O + 2 u grad V . grad O) to the action, in terms of the
-        weights. To the same order, that is h v O at a shift of 2 (u / v) grad V."""
+    cdef void write_offsets(self, int n, Point* offset) noexcept nogil:
+        """Adding h O to V adds h (v O + 2 u lambda grad V . grad O) to the action, in terms of the
+        weights. To the same order, that is h v O at a shift of 2 (u / v) lambda grad V."""
         cdef int lane, label, particles = self.particles
-        cdef lanes ratios = 2 * self.tiles[n].force_weight / self.tiles[n].potential_weight
+        cdef lanes ratios = 2 * self.terms[n].force_weight / self.terms[n].potential_weight
         cdef double ratio
         for lane in range(min(<int>LANES, self.paths.layers - n * LANES)):
             ratio = (<real*>&ratios)[lane]
             for label in range(particles):
                 offset[(n * LANES + lane) * particles + label] = point.times(
-                    ratio, get(&gradient[label], lane)
+                    ratio, get(&self.velocity[label], lane)
                 )
 
 
-cdef inline unsigned int wrap(unsigned int layer, unsigned int layers) noexcept nogil:
-    return layer - layers if layer >= layers else layer
+cdef inline void replace_mover(
+    Points* out, const Points* points, int count, const Tile* tile, Points own
+) noexcept nogil:
+    """Copy `points`, with `own` for the label that moves in each lane."""
+    cdef int n
+    cdef lanes label = fill(0), mover = tile.mover
+    for n in range(count):
+        out[n] = choose(mover, label, own, points[n])
+        label = label + 1

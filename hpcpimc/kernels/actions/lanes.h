@@ -11,6 +11,8 @@
 
 #define PRIMITIVE static inline __attribute__((always_inline))
 #define TERMS 6 /* coefficients in a piece of the spline */
+/* Numbers near this one hold no fraction, so adding it and taking it away rounds. */
+#define ROUNDER (sizeof(real) == 4 ? 0x1.8p23 : 0x1.8p52)
 
 #if defined(LANES_AVX512)
 
@@ -31,8 +33,11 @@ PRIMITIVE lanes look_up(const real *table, lanes place, lanes *terms) {
 }
 
 PRIMITIVE lanes fill(real value) { return _mm512_set1_ps(value); }
-PRIMITIVE lanes at_most(lanes value, lanes limit) { return _mm512_min_ps(value, limit); }
-PRIMITIVE lanes root(lanes value) { return _mm512_sqrt_ps(value); }
+PRIMITIVE lanes at_least(lanes value, lanes limit) { return _mm512_max_ps(value, limit); }
+PRIMITIVE lanes root(lanes value) { /* one Newton step, which leaves the divider free */
+    lanes inverse = _mm512_rsqrt14_ps(value), guess = value * inverse;
+    return guess * (1.5f - 0.5f * guess * inverse);
+}
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) {
     return _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_NEQ_UQ), yes, no);
 }
@@ -77,7 +82,7 @@ PRIMITIVE lanes look_up(const real *table, lanes place, lanes *terms) {
 }
 
 PRIMITIVE lanes fill(real value) { return _mm256_set1_ps(value); }
-PRIMITIVE lanes at_most(lanes value, lanes limit) { return _mm256_min_ps(value, limit); }
+PRIMITIVE lanes at_least(lanes value, lanes limit) { return _mm256_max_ps(value, limit); }
 PRIMITIVE lanes root(lanes value) { return _mm256_sqrt_ps(value); }
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) {
     return _mm256_blendv_ps(no, yes, _mm256_cmp_ps(a, b, _CMP_EQ_OQ));
@@ -104,7 +109,7 @@ PRIMITIVE lanes blend(lane_mask mask, lanes yes, lanes no) {
 }
 
 PRIMITIVE lanes fill(real value) { return (lanes){value, value, value, value}; }
-PRIMITIVE lanes at_most(lanes value, lanes limit) { return blend(value < limit, value, limit); }
+PRIMITIVE lanes at_least(lanes value, lanes limit) { return blend(value > limit, value, limit); }
 PRIMITIVE lanes root(lanes value) {
     return (lanes){sqrtf(value[0]), sqrtf(value[1]), sqrtf(value[2]), sqrtf(value[3])};
 }
@@ -125,7 +130,7 @@ PRIMITIVE lanes look_up(const real *table, lanes place, lanes *terms) {
 }
 
 PRIMITIVE lanes fill(real value) { return value; }
-PRIMITIVE lanes at_most(lanes value, lanes limit) { return value < limit ? value : limit; }
+PRIMITIVE lanes at_least(lanes value, lanes limit) { return value > limit ? value : limit; }
 PRIMITIVE lanes root(lanes value) { return sqrt(value); }
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) { return a == b ? yes : no; }
 

@@ -1,5 +1,6 @@
 """One number or point for each of several layers, in a vector register."""
 
+from hpcpimc.kernels.box cimport Box
 from hpcpimc.kernels.point cimport Point
 
 
@@ -8,13 +9,14 @@ cdef extern from "lanes.h" nogil:
     ctypedef double real
     ctypedef double lanes
     enum: LANES, TERMS, MOST_PIECES
+    const double ROUNDER
 
     int table_place(int piece, int term)
     # Puts the terms of the piece floor(place) in `terms`, and returns the rest of `place`.
     lanes look_up(const real* table, lanes place, lanes* terms)
     lanes fill(real value)
-    lanes at_most(lanes value, lanes limit)  # `limit` where `value` is not a number
-    lanes root(lanes value)
+    lanes at_least(lanes value, lanes limit)  # `limit` where `value` is not a number
+    lanes root(lanes value)  # of a positive number
     lanes where_equal(lanes a, lanes b, lanes yes, lanes no)
 
 
@@ -51,12 +53,41 @@ cdef inline Points choose(lanes a, lanes b, Points yes, Points no) noexcept nogi
     )
 
 
-cdef inline Points mean(const Points* points, int count) noexcept nogil:
+cdef inline Points mean(const Points* points, const double* weights, int count) noexcept nogil:
     cdef int n
     cdef Points total = zeros()
     for n in range(count):
-        total = plus(total, points[n])
-    return times(fill(1.0 / count), total)
+        total = plus(total, times(fill(weights[n]), points[n]))
+    return total
+
+
+cdef struct Cell:
+    bint periodic
+    real side[3]
+    real inverse_side[3]
+
+
+cdef inline Cell cell_of(const Box* box) noexcept nogil:
+    cdef int axis
+    cdef Cell cell
+    cell.periodic = box.side.x > 0
+    for axis in range(3):
+        cell.side[axis] = (&box.side.x)[axis]
+        cell.inverse_side[axis] = (&box.inverse_side.x)[axis]
+    return cell
+
+
+cdef inline lanes wrapped(const Cell* cell, int axis, lanes x) noexcept nogil:
+    cdef lanes turns = (x * fill(cell.inverse_side[axis]) + fill(ROUNDER)) - fill(ROUNDER)
+    return x - turns * fill(cell.side[axis])
+
+
+cdef inline Points separation(const Cell* cell, Points a, Points b) noexcept nogil:
+    """a - b, or its nearest image."""
+    cdef Points r = minus(a, b)
+    if cell.periodic:
+        return Points(wrapped(cell, 0, r.x), wrapped(cell, 1, r.y), wrapped(cell, 2, r.z))
+    return r
 
 
 cdef inline double sum_lanes(lanes values) noexcept nogil:

@@ -1,15 +1,19 @@
-"""The three kinds of potential, each a function of the square q of a separation r."""
+"""Potentials that depend on the length of a separation r."""
 
 from hpcpimc.kernels.actions.lanes cimport (
+    MOST_PIECES,
+    TERMS,
     Points,
-    at_most,
+    at_least,
     dot,
     fill,
     lanes,
     look_up,
     real,
     root,
+    table_place,
 )
+from hpcpimc.kernels.memory cimport allocate
 
 
 # The gradient is slope r, and the Hessian is slope 1 + bend r r.
@@ -21,22 +25,65 @@ cdef inline lanes hessian_product(Radial potential, Points r, Points a, Points b
     return potential.slope * dot(a, b) + potential.bend * dot(r, a) * dot(r, b)
 
 
-# Quintic pieces in place = scale / (q + shift), which is zero at infinite distance.
+# place + offset = scale / (x + shift), as in model/spline.py.
+cdef struct Grid:
+    bint rooted
+    real scale, shift, offset
+    real least  # x + shift, just outside the core
+    real rate   # -2 / scale
+
+
+cdef inline Grid grid_of(grid) except *:
+    if grid.pieces > MOST_PIECES:
+        raise ValueError(f"this instruction set takes at most {<int>MOST_PIECES} pieces")
+    cdef double margin = 5e-7 if sizeof(real) == 4 else 1e-14
+    cdef double least = grid.scale / (grid.offset + grid.pieces) * (1 + margin)
+    return Grid(grid.rooted, grid.scale, grid.shift, grid.offset, least, -2 / grid.scale)
+
+
+cdef inline real* table_of(list owner, const double[:, :] coefficients) except NULL:
+    """Coefficients [piece, term], laid out for `look_up`."""
+    cdef int piece, term, pieces = coefficients.shape[0]
+    cdef real* table = <real*>allocate(owner, 8 * max(pieces, 32), sizeof(real))
+    for piece in range(pieces):
+        for term in range(TERMS):
+            if not -1e-25 < coefficients[piece, term] < 1e-25:  # subnormal numbers are slow
+                table[table_place(piece, term)] = coefficients[piece, term]
+    return table
+
+
+cdef inline lanes nearness(const Grid* grid, lanes shifted) noexcept nogil:
+    """place + offset, from x + shift."""
+    return fill(grid.scale) / at_least(shifted, fill(grid.least))
+
+
+cdef inline lanes place_of(const Grid* grid, lanes near) noexcept nogil:
+    return at_least(near - fill(grid.offset), fill(0))
+
+
+# Quintic pieces. Without a table there is no interaction.
 cdef struct Spline:
-    real* table
-    real scale, shift, last_place
-    real rate  # -2 / scale
+    Grid grid
+    const real* table
 
 
-cdef inline lanes spline_place(const Spline* spline, Points r) noexcept nogil:
-    cdef lanes shifted = fill(spline.shift) + r.x * r.x + r.y * r.y + r.z * r.z
-    return at_most(fill(spline.scale) / shifted, fill(spline.last_place))
+cdef inline Spline spline_of(list owner, grid, coefficients) except *:
+    cdef Spline spline
+    spline.grid, spline.table = grid_of(grid), table_of(owner, coefficients)
+    return spline
 
 
-cdef inline Radial spline_at(const Spline* spline, lanes place) noexcept nogil:
+cdef inline Radial spline_at(const Spline* spline, Points r) noexcept nogil:
     """Horner's rule with two derivatives. The compiler drops those that go unused."""
+    cdef const Grid* grid = &spline.grid
+    cdef lanes near, length = fill(1)
+    if grid.rooted:
+        length = root(dot(r, r) + fill(1e-24))
+        near = nearness(grid, length + fill(grid.shift))
+    else:
+        near = nearness(grid, fill(grid.shift) + r.x * r.x + r.y * r.y + r.z * r.z)
     cdef lanes terms[6]
-    cdef lanes u = look_up(spline.table, place, terms)
+    cdef lanes u = look_up(spline.table, place_of(grid, near), terms)
     cdef lanes second = terms[5]  # half of the second derivative
     cdef lanes value = second * u + terms[4]
     cdef lanes first = second * u + value
@@ -46,20 +93,25 @@ cdef inline Radial spline_at(const Spline* spline, lanes place) noexcept nogil:
         second = second * u + first
         first = first * u + value
         value = value * u + terms[term]
-    cdef lanes ratio = fill(spline.rate) * place
-    cdef lanes speed = ratio * place  # 2 d(place)/dq
-    return Radial(value, first * speed, 2 * speed * (second * speed + first * ratio))
+    cdef lanes ratio = fill(grid.rate) * near
+    cdef lanes speed = ratio * near  # 2 d(place)/dx
+    cdef lanes slope = first * speed, bend = 2 * speed * (second * speed + first * ratio)
+    if grid.rooted:
+        slope = slope / (2 * length)
+        bend = (bend / 4 - slope) / (length * length)
+    return Radial(value, slope, bend)
 
 
 # strength (r / radius)^power
 cdef struct Wall:
     real strength, inverse_square_radius
     int power
+    real least_ratio  # below it the wall is nil, and its powers would be slow subnormal numbers
 
 
 cdef inline Radial wall_at(const Wall* wall, Points r) noexcept nogil:
-    cdef lanes q = dot(r, r)
-    cdef lanes ratio = q * fill(wall.inverse_square_radius)
+    cdef lanes q = dot(r, r) + fill(1e-24)
+    cdef lanes ratio = at_least(q * fill(wall.inverse_square_radius), fill(wall.least_ratio))
     cdef lanes base = ratio
     cdef lanes lower = fill(wall.strength)  # becomes strength (r / radius)^(power - 2)
     cdef int exponent = (wall.power - 2) >> 1
@@ -71,8 +123,4 @@ cdef inline Radial wall_at(const Wall* wall, Points r) noexcept nogil:
         base = base * base
         exponent >>= 1
     cdef lanes slope = lower * fill(wall.power * wall.inverse_square_radius)
-    return Radial(lower * ratio, slope, fill(wall.power - 2) * slope / (q + fill(1e-30)))
-
-
-cdef inline Radial trap_at(real stiffness, Points r) noexcept nogil:
-    return Radial(fill(stiffness / 2) * dot(r, r), fill(stiffness), fill(0))
+    return Radial(lower * ratio, slope, fill(wall.power - 2) * slope / q)

@@ -11,27 +11,28 @@ cdef class Exchange(Estimator):
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int bead, exchanging = 0
-        for bead in range(snapshot.paths.particles):
+        for bead in range(self.first, self.end):
             exchanging += snapshot.paths.ahead(bead, snapshot.paths.layers) != bead
-        values[0] += exchanging / <double>snapshot.paths.particles
+        values[0] += exchanging / <double>(self.end - self.first)
 
 
 cdef class Cycles(Estimator):
-    """The share of the particles in cycles of each length from 1 to `particles`."""
+    """The share of the particles in cycles of each length from 1 to their number."""
 
     cdef list memory
     cdef bint* seen
 
-    def __init__(self, int particles):
-        self.size = particles
+    def __init__(self, labels):
+        super().__init__(labels)
+        self.size = len(labels)
         self.memory = []
-        self.seen = <bint*>allocate(self.memory, particles, sizeof(bint))
+        self.seen = <bint*>allocate(self.memory, self.end, sizeof(bint))
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int first, bead, length
-        for bead in range(self.size):
+        for bead in range(self.first, self.end):
             self.seen[bead] = False
-        for first in range(self.size):
+        for first in range(self.first, self.end):
             bead, length = first, 0
             while not self.seen[bead]:
                 self.seen[bead] = True

@@ -2,15 +2,17 @@
 
 from hpcpimc.kernels.action cimport Slopes
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.point cimport minus, square
+from hpcpimc.kernels.point cimport Point, origin, square
 
 
 cdef class Energy(Estimator):
     """-d ln Z / d beta, taken at fixed beads (thermodynamic) and along the stretch (virial).
 
     The heat capacity is beta^2 cov(thermodynamic, virial) + <virial_slope>, where
-    `virial_slope` is -beta^2 d(virial)/d(beta) at fixed beads.
+    `virial_slope` is -beta^2 d(virial)/d(beta) at fixed beads. `tail` is the constant
+    energy of what a cutoff removes.
     """
 
     NAMES = (
@@ -22,6 +24,12 @@ cdef class Energy(Estimator):
         "wall_energy",
     )
 
+    cdef double tail
+
+    def __init__(self, labels, double tail):
+        super().__init__(labels)
+        self.tail = tail
+
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef Slopes slopes = snapshot.slopes
         cdef double beta = snapshot.paths.beta, half = 0.5 * snapshot.paths.dimensions
@@ -29,6 +37,8 @@ cdef class Energy(Estimator):
         cdef double points = snapshot.backbone.points, coarse = snapshot.backbone.springs
         cdef double thermodynamic = (half * beads - springs(snapshot.paths) + slopes.beta) / beta
         cdef double virial = (half * points - coarse + slopes.beta + slopes.stretch / 2) / beta
+        thermodynamic += self.tail
+        virial += self.tail
         values[0] += thermodynamic
         values[1] += virial
         values[2] += thermodynamic * virial
@@ -38,16 +48,71 @@ cdef class Energy(Estimator):
             - slopes.beta_beta
             - (slopes.stretch_beta - slopes.stretch) / 2
         )
-        values[4] += slopes.coupling / beta
+        values[4] += slopes.coupling / beta + self.tail
         values[5] += slopes.wall / beta
 
 
+cdef class Kinetic(Estimator):
+    """The kinetic energy of one kind: the derivative in its lambda, along its own stretch."""
+
+    NAMES = ("kinetic_energy",)
+
+    cdef list memory
+    cdef Point* deviation
+    cdef Point* offset
+
+    def __init__(self, labels, int beads):
+        super().__init__(labels)
+        self.memory = []
+        self.deviation = <Point*>allocate(self.memory, beads, sizeof(Point))
+        self.offset = <Point*>allocate(self.memory, beads, sizeof(Point))
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef int bead, particles = snapshot.paths.particles, kind = snapshot.paths.kind[self.first]
+        cdef bint own
+        for bead in range(snapshot.paths.layers * particles):
+            own = self.first <= bead % particles < self.end
+            self.deviation[bead] = snapshot.backbone.deviation[bead] if own else origin()
+        cdef Slopes slopes = snapshot.action.differentiate(self.deviation, kind, self.offset)
+        values[0] += (
+            0.5 * snapshot.paths.dimensions * snapshot.anchors * (self.end - self.first)
+            - snapshot.backbone.springs_of[kind]
+            + slopes.mass
+            + slopes.stretch / 2
+        ) / snapshot.paths.beta
+
+
+cdef class Pressure(Estimator):
+    """T d ln Z / d volume, as the backbone grows with the box and the deviations stay.
+
+    The `tail` energy goes as 1 / volume.
+    """
+
+    NAMES = ("pressure",)
+
+    cdef double volume, tail
+
+    def __init__(self, labels, double volume, double tail):
+        super().__init__(labels)
+        self.volume, self.tail = volume, tail
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef double work = (
+            2 * snapshot.backbone.springs + snapshot.slopes.dilation - snapshot.slopes.stretch
+        )
+        values[0] += (
+            (snapshot.backbone.points - work / snapshot.paths.dimensions) / snapshot.paths.beta
+            + self.tail
+        ) / self.volume
+
+
 cdef double springs(Paths paths) noexcept nogil:
-    cdef int layer, bead
+    cdef int layer, kind, label
     cdef double squares, total = 0
     for layer in range(paths.layers):
-        squares = 0
-        for bead in range(layer * paths.particles, (layer + 1) * paths.particles):
-            squares += square(minus(paths.position[paths.successor[bead]], paths.position[bead]))
-        total += squares / paths.spread(layer, 1)
+        for kind in range(paths.kinds):
+            squares = 0
+            for label in range(paths.first_label[kind], paths.first_label[kind + 1]):
+                squares += square(paths.link_into(layer * paths.particles + label))
+            total += squares / paths.spread(kind, layer + paths.layers - 1, 1)
     return total

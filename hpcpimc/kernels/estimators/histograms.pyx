@@ -2,6 +2,7 @@
 
 from libc.math cimport sqrt
 
+from hpcpimc.kernels.box cimport nearest_image
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
 from hpcpimc.kernels.point cimport Point, minus, plus, square
 
@@ -14,7 +15,8 @@ cdef class Histogram(Estimator):
 
     cdef double low, bins_per_length
 
-    def __init__(self, int bins, double low, double high):
+    def __init__(self, labels, int bins, double low, double high):
+        super().__init__(labels)
         self.size = bins
         self.low = low
         self.bins_per_length = bins / (high - low)
@@ -50,27 +52,38 @@ cdef class Density(Histogram):
     cdef void add_layer(
         self, Snapshot snapshot, int layer, double weight, double* values
     ) noexcept nogil:
-        cdef int bead, particles = snapshot.paths.particles
+        cdef int bead, first_bead = layer * snapshot.paths.particles
         cdef Point here
-        for bead in range(layer * particles, (layer + 1) * particles):
+        for bead in range(first_bead + self.first, first_bead + self.end):
             here = minus(observed(snapshot, bead), snapshot.centre[layer])
+            here = nearest_image(&snapshot.paths.box, here)
             self.add(
                 here.x if snapshot.paths.dimensions == 1 else sqrt(square(here)),
-                weight / particles,
+                weight / (self.end - self.first),
                 values,
             )
 
 
 cdef class PairDistribution(Histogram):
-    """The distance between two particles."""
+    """The distance from one of `labels` to one of `partners`: the same range, or an earlier one."""
+
+    cdef int first_partner, end_partner
+    cdef double pairs
+
+    def __init__(self, labels, partners, int bins, double low, double high):
+        super().__init__(labels, bins, low, high)
+        self.first_partner, self.end_partner = partners.start, partners.stop
+        cdef double each = (len(labels) - 1) / 2.0 if labels == partners else len(partners)
+        self.pairs = len(labels) * each
 
     cdef void add_layer(
         self, Snapshot snapshot, int layer, double weight, double* values
     ) noexcept nogil:
-        cdef int bead, other, particles = snapshot.paths.particles
-        cdef double share = 2 * weight / (particles * (particles - 1.0))
-        cdef Point here
-        for bead in range(layer * particles, (layer + 1) * particles):
-            here = observed(snapshot, bead)
-            for other in range(layer * particles, bead):
-                self.add(sqrt(square(minus(here, observed(snapshot, other)))), share, values)
+        cdef int label, other, first_bead = layer * snapshot.paths.particles
+        cdef Point here, r
+        for label in range(self.first, self.end):
+            here = observed(snapshot, first_bead + label)
+            for other in range(self.first_partner, min(label, self.end_partner)):
+                r = minus(here, observed(snapshot, first_bead + other))
+                r = nearest_image(&snapshot.paths.box, r)
+                self.add(sqrt(square(r)), weight / self.pairs, values)

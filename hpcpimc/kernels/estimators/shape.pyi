@@ -1,3 +1,6 @@
 from hpcpimc.kernels.estimator import Estimator
 
 class Shape(Estimator): ...
+
+class SuperfluidDensity(Estimator):
+    def __init__(self, labels: range, bins: int, radius: float) -> None: ...

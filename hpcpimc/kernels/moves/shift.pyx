@@ -23,8 +23,8 @@ cdef class Shift(Move):
     cdef Point* saved
     cdef size_t saved_size
 
-    def __init__(self, action, random, settings, counts):
-        super().__init__(action, random, settings, counts)
+    def __init__(self, action, random, kind, settings, counts):
+        super().__init__(action, random, kind, settings, counts)
         self.memory = []
         self.saved_size = self.paths.layers * self.paths.particles * sizeof(Point)
         self.saved = <Point*>allocate(self.memory, 1, self.saved_size)
@@ -58,7 +58,7 @@ cdef class CycleShift(Shift):
     cdef void sweep(self) noexcept nogil:
         cdef int bead, layers = self.paths.layers
         for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
-            bead = self.random.below(self.paths.particles)
+            bead = self.first_label + self.random.below(self.labels)
             self.paths.trace(self.segment, bead, layers)
             if self.segment.bead[layers] == bead:
                 self.count(self.shift_ring())
@@ -71,7 +71,7 @@ cdef class CycleShift(Shift):
         cdef Point step = self.draw_step(1)
         for n in range(self.segment.links + 1):
             self.segment.position[n] = plus(self.segment.position[n], step)
-        return self.try_beads(1, self.segment.links)
+        return self.try_segment()
 
     cdef bint shift_cycle(self, int first_bead) noexcept nogil:
         cdef int beads = 1, bead = self.paths.successor[first_bead]

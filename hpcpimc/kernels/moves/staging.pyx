@@ -27,7 +27,7 @@ cdef class Staging(Move):
             return
         cdef int pieces = max(1, min(layers // 2, lround(layers / self.settings[LINKS])))
         cdef int first_bead = self.random.below(layers) * self.paths.particles
-        for label in range(self.paths.particles):
+        for label in range(self.first_label, self.first_label + self.labels):
             self.regrow(first_bead + label, pieces)
 
     cdef void regrow(self, int bead, int pieces) noexcept nogil:
@@ -37,10 +37,9 @@ cdef class Staging(Move):
         for piece in range(pieces):
             start, end = piece * layers // pieces, (piece + 1) * layers // pieces
             self.paths.draw_bridge(self.segment, start, end, self.random)
-        self.action.weigh(self.segment, 1, layers - 1)
+        self.action.weigh(self.segment)
         for piece in range(pieces):
             start, end = piece * layers // pieces, (piece + 1) * layers // pieces
-            self.counts[ACCEPTED] += self.decide(start + 1, end - 1)
-            self.segment.accepted[end] = False
+            self.counts[ACCEPTED] += self.decide(start + 1, end)
         self.counts[TRIED] += pieces
-        self.action.commit(self.segment, 1, layers - 1)
+        self.action.commit(self.segment)

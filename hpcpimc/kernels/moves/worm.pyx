@@ -1,10 +1,21 @@
-"""The canonical worm, which samples permutations of bosons."""
+"""The canonical worm, which samples permutations, windings and the one-body density matrix."""
 
-from libc.math cimport exp, log, lround
+from cpython.ref cimport PyObject
+from libc.math cimport M_PI, exp, log, lround, pow
 
-from hpcpimc.kernels.memory cimport allocate
+from hpcpimc.kernels.box cimport (
+    Images,
+    draw_image,
+    image_sum,
+    images_for,
+    is_among,
+    lattice_point,
+    nearest_image,
+)
+from hpcpimc.kernels.estimators.open_paths cimport Ends, OpenPaths
+from hpcpimc.kernels.memory cimport allocate, hold
 from hpcpimc.kernels.move cimport Move
-from hpcpimc.kernels.point cimport Point, minus, square
+from hpcpimc.kernels.point cimport Point, minus, plus, square
 
 cdef enum:
     LINKS, WEIGHT, ATTEMPTS
@@ -15,13 +26,14 @@ cdef enum:
 cdef class Worm(Move):
     """Cuts one link, lets the loose end wander and reconnect, and returns once it has closed.
 
-    An open configuration has every bead, and lacks the spring from `head` to its successor,
-    the tail. Its weight is a constant times the other springs times the usual potential weight.
-    The steps below form a reversible chain over open and closed configurations. Watched only
-    while closed, that chain is reversible too, with the physical distribution: so each attempt
-    runs until the worm closes, however long, and nothing else ever sees an open path.
+    An open configuration has every bead, and lacks the link from `head` to its successor, the
+    tail. Its weight is a constant times that of the beads and the other links. The steps below
+    form a reversible chain over open and closed configurations. Watched only while closed, that
+    chain is reversible too, with the physical distribution: so each attempt runs until the worm
+    closes, however long, and no other move ever sees an open path.
 
-    Where the acceptance is a product, its factors are tested in turn, the cheap one first.
+    Where the acceptance is a product, its factors are tested in turn, the cheap one first. In a
+    box, a new bridge goes to an image drawn by its propagator, so tests hold the sum over images.
     """
 
     SETTINGS = ("links", "weight", "attempts")
@@ -30,14 +42,30 @@ cdef class Worm(Move):
     cdef list memory
     cdef double* propagator
     cdef int head, links
+    cdef bint exchanges
+    cdef PyObject** watchers
+    cdef int watcher_count, stages
 
-    def __init__(self, action, random, settings, counts):
-        super().__init__(action, random, settings, counts)
+    def __init__(self, action, random, kind, settings, counts):
+        super().__init__(action, random, kind, settings, counts)
         self.memory = []
-        self.propagator = <double*>allocate(self.memory, self.paths.particles, sizeof(double))
+        self.propagator = <double*>allocate(self.memory, self.labels, sizeof(double))
+        self.exchanges = True
+
+    def keep_permutation(self):
+        """For distinguishable particles."""
+        self.exchanges = False
+
+    def report_to(self, watchers, int stages):
+        """Show the open paths to these estimators. A slice has `stages` layers."""
+        self.watchers = hold(self.memory, [<OpenPaths?>each for each in watchers])
+        self.watcher_count, self.stages = len(watchers), stages
 
     cdef void sweep(self) noexcept nogil:
+        cdef int n
         self.links = max(1, min(self.paths.layers, lround(self.settings[LINKS])))
+        for n in range(self.watcher_count):
+            (<OpenPaths>self.watchers[n]).clear(self.random)
         for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
             self.counts[CLOSED_STEPS] += 1
             if self.open():
@@ -54,43 +82,82 @@ cdef class Worm(Move):
             elif choice < 0.3:
                 self.recede()
             elif choice < 0.75:
-                self.counts[SWAPS_TRIED] += 1
-                self.counts[SWAPS_ACCEPTED] += self.swap()
-            elif self.close():
-                return
+                if self.exchanges:
+                    self.counts[SWAPS_TRIED] += 1
+                    self.counts[SWAPS_ACCEPTED] += self.swap()
+            else:
+                if self.watcher_count:
+                    self.report()
+                if self.close():
+                    return
 
-    cdef double opening_cost(self) noexcept nogil:
+    cdef inline void set_head(self, int bead) noexcept nogil:
+        self.head = bead
+        self.paths.tail = self.paths.successor[bead]
+
+    cdef inline Images images_from(self, int layer) noexcept nogil:
+        return images_for(&self.paths.box, self.paths.spread(self.kind, layer, self.links))
+
+    cdef inline Point chord(self) noexcept nogil:
+        return minus(self.segment.position[self.links], self.segment.position[0])
+
+    cdef inline double typical_spread(self) noexcept nogil:
+        return self.paths.spread(self.kind, 0, self.paths.layers) * self.links / self.paths.layers
+
+    cdef double opening_cost(self, const Images* images) noexcept nogil:
         """ln(rho / C), with rho the free propagator between the ends of the segment.
 
         The worm constant C is `weight` times the peak of rho over `links` mean links.
         """
-        cdef double spread = self.paths.spread(self.segment.first_layer, self.links)
-        cdef double typical = self.paths.spread(0, self.paths.layers) * self.links
-        cdef Point chord = minus(self.segment.position[self.links], self.segment.position[0])
+        cdef Point chord = nearest_image(&self.paths.box, self.chord())
         return (
-            -square(chord) / spread
-            - 0.5 * self.paths.dimensions * log(spread * self.paths.layers / typical)
-            - log(self.settings[WEIGHT])
+            -square(chord) / images.spread
+            - 0.5 * self.paths.dimensions * log(images.spread / self.typical_spread())
+            + log(image_sum(images, chord) / self.settings[WEIGHT])
         )
 
     cdef bint open(self) noexcept nogil:
         """Replace a bridge by a free walk that stops one link short of its end."""
-        cdef int bead = self.random.below(self.paths.layers * self.paths.particles)
-        self.paths.trace(self.segment, bead, self.links)
-        if not self.random.accepts(self.opening_cost()):
+        cdef int layer = self.random.below(self.paths.layers)
+        cdef int label = self.first_label + self.random.below(self.labels)
+        cdef Images images = self.images_from(layer)
+        self.paths.trace(self.segment, layer * self.paths.particles + label, self.links)
+        if not is_among(&images, self.chord()):  # `close` could not undo it
+            return False
+        if not self.random.accepts(self.opening_cost(&images)):
             return False
         self.counts[CUTS] += 1
         self.paths.draw_walk(self.segment, 0, self.links - 1, self.random)
-        self.head = self.segment.bead[self.links - 1]
-        return self.try_beads(1, self.links - 1)
+        self.segment.gap = self.links
+        if not self.try_segment():
+            return False
+        self.set_head(self.segment.bead[self.links - 1])
+        return True
 
     cdef bint close(self) noexcept nogil:
         """The reverse of `open`: replace the last beads by a bridge to the tail."""
-        self.paths.trace(self.segment, self.paths.behind(self.head, self.links - 1), self.links)
-        if not self.random.accepts(-self.opening_cost()):
+        cdef int first = self.paths.behind(self.head, self.links - 1)
+        cdef Images images = self.images_from(first // self.paths.particles)
+        self.paths.trace(self.segment, first, self.links)
+        if not self.random.accepts(-self.opening_cost(&images)):
             return False
+        if self.paths.periodic:  # the missing link may end on any image of the tail
+            self.add_to_image(self.paths.tail, self.draw_detour(&images, self.chord()))
+            self.paths.trace(self.segment, first, self.links)
         self.paths.draw_bridge(self.segment, 0, self.links, self.random)
-        return self.try_beads(1, self.links - 1)
+        if not self.try_segment():
+            return False
+        self.paths.tail = -1
+        return True
+
+    cdef Point draw_detour(self, const Images* images, Point chord) noexcept nogil:
+        """From the end of `chord` to one of its images."""
+        return minus(draw_image(images, nearest_image(&self.paths.box, chord), self.random), chord)
+
+    cdef void add_to_image(self, int bead, Point detour) noexcept nogil:
+        self.paths.image[bead] = lattice_point(
+            &self.paths.box, plus(self.paths.image[bead], detour)
+        )
 
     cdef int draw_slide(self) noexcept nogil:
         """How many beads pass from one end to the other. One bead of the turn must stay."""
@@ -101,16 +168,18 @@ cdef class Worm(Move):
         cdef int beads = self.draw_slide()
         self.paths.trace(self.segment, self.head, beads + 1)
         self.paths.draw_walk(self.segment, 0, beads, self.random)
-        if self.try_beads(1, beads):
-            self.head = self.segment.bead[beads]
+        self.segment.gap = beads + 1
+        if self.try_segment():
+            self.set_head(self.segment.bead[beads])
 
     cdef void recede(self) noexcept nogil:
         """The reverse of `advance`: take beads from the head, and grow them on the tail."""
         cdef int beads = self.draw_slide()
         self.paths.trace(self.segment, self.paths.behind(self.head, beads), beads + 1)
         self.paths.draw_walk(self.segment, beads + 1, 1, self.random)
-        if self.try_beads(1, beads):
-            self.head = self.segment.bead[0]
+        self.segment.gap = 1
+        if self.try_segment():
+            self.set_head(self.segment.bead[0])
 
     cdef bint swap(self) noexcept nogil:
         """Bridge the head to a pivot `links` ahead on another path, whose past becomes the head.
@@ -119,42 +188,75 @@ cdef class Worm(Move):
         cancel, but for the ratio of the sums over pivots from the old and the new head.
         """
         cdef int barred = self.paths.ahead(self.head, self.links)  # the tail's own path
-        cdef double from_head = self.sum_propagators(self.head, barred)
+        cdef Images images = self.images_from(self.head // self.paths.particles)
+        cdef double from_head = self.sum_propagators(&images, self.head, barred)
         if from_head == 0:
             return False
         cdef int new_head = self.paths.behind(self.draw_pivot(from_head, barred), self.links)
-        if self.random.uniform() * self.sum_propagators(new_head, barred) >= from_head:
+        if self.random.uniform() * self.sum_propagators(&images, new_head, barred) >= from_head:
             return False
         self.paths.trace(self.segment, new_head, self.links)
-        self.segment.position[0] = self.paths.position[self.head]
-        self.paths.draw_bridge(self.segment, 0, self.links, self.random)
-        if not self.try_beads(1, self.links - 1):
+        if not is_among(&images, self.chord()):
             return False
+        self.segment.position[0] = self.paths.position[self.head]
+        cdef Point detour = self.draw_detour(&images, self.chord())
+        self.segment.position[0] = minus(self.segment.position[0], detour)
+        self.paths.draw_bridge(self.segment, 0, self.links, self.random)
+        if not self.try_segment():
+            return False
+        self.add_to_image(self.segment.bead[1], detour)
         self.paths.exchange_successors(self.head, new_head)
-        self.head = new_head
+        self.set_head(new_head)
         return True
 
-    cdef double sum_propagators(self, int bead, int barred) noexcept nogil:
+    cdef double sum_propagators(self, const Images* images, int bead, int barred) noexcept nogil:
         """Tabulate the propagators from `bead` to the other beads of the layer of `barred`."""
-        cdef int label, particles = self.paths.particles
-        cdef int first = barred - barred % particles
-        cdef double stiffness = 1 / self.paths.spread(bead // particles, self.links)
-        cdef double total = 0
+        cdef int n, first = barred - barred % self.paths.particles + self.first_label
+        cdef double stiffness = 1 / images.spread, total = 0
         cdef Point* position = self.paths.position
-        for label in range(particles):
-            self.propagator[label] = 0 if first + label == barred else exp(
-                -stiffness * square(minus(position[first + label], position[bead]))
+        cdef Point chord
+        for n in range(self.labels):
+            chord = minus(position[first + n], position[bead])
+            if self.paths.periodic:
+                chord = nearest_image(&self.paths.box, chord)
+            self.propagator[n] = (
+                0 if first + n == barred
+                else exp(-stiffness * square(chord)) * image_sum(images, chord)
             )
-            total += self.propagator[label]
+            total += self.propagator[n]
         return total
 
     cdef int draw_pivot(self, double total, int barred) noexcept nogil:
-        cdef int label, chosen = 0
+        cdef int n, chosen = 0
         cdef double remaining = self.random.uniform() * total
-        for label in range(self.paths.particles):
-            if self.propagator[label] > 0:
-                chosen = label
-                remaining -= self.propagator[label]
+        for n in range(self.labels):
+            if self.propagator[n] > 0:
+                chosen = n
+                remaining -= self.propagator[n]
                 if remaining < 0:
                     break
-        return barred - barred % self.paths.particles + chosen
+        return barred - barred % self.paths.particles + self.first_label + chosen
+
+    cdef void report(self) noexcept nogil:
+        """Grow the head by one free step to r', on the layer of the tail at r.
+
+        For each attempt to open, the attempts to close have the density C rho(r, r') / N. A
+        slice of several layers is cut only between slices, where there is no potential.
+        """
+        cdef int n
+        if self.paths.tail // self.paths.particles % self.stages:
+            return
+        self.paths.trace(self.segment, self.head, 1)
+        self.paths.draw_walk(self.segment, 0, 1, self.random)
+        cdef double cost = self.action.weigh_loose_end(self.segment) if self.stages == 1 else 0
+        cdef double constant = self.settings[WEIGHT] * pow(
+            M_PI * self.typical_spread(), -0.5 * self.paths.dimensions
+        )
+        cdef Point gap = minus(self.segment.position[1], self.paths.position[self.paths.tail])
+        cdef Ends ends = Ends(
+            self.paths.tail,
+            nearest_image(&self.paths.box, gap),
+            exp(-cost) * self.stages / (constant * self.settings[ATTEMPTS]),
+        )
+        for n in range(self.watcher_count):
+            (<OpenPaths>self.watchers[n]).add(self.paths, &ends)

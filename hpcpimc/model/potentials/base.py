@@ -1,42 +1,18 @@
-"""What a pair potential provides."""
+"""What pair potentials share."""
 
-from dataclasses import dataclass
-from typing import Annotated, Protocol
+from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 
 from hpcpimc.arrays import Array
 
+PairPotential = Callable[[Array], Array]  # of positive distances
+
 # A parameter's annotation tells the job reader which units it may carry.
 Energy = Annotated[float, "energy"]
 Length = Annotated[float, "length"]
-
-
-class PairPotential(Protocol):
-    """A repulsive core, one well, and a tail that falls faster than r^-4."""
-
-    @property
-    def size(self) -> float:
-        """A distance within a factor of two of the minimum."""
-
-    def __call__(self, r: Array) -> Array: ...
-
-
-@dataclass(frozen=True)
-class Well:
-    """The minimum of a pair potential."""
-
-    radius: float
-    depth: float
-    curvature: float
-
-    @classmethod
-    def of(cls, potential: PairPotential) -> "Well":
-        r, step = np.linspace(0.5 * potential.size, 2 * potential.size, 15001, retstep=True)
-        values = potential(r)
-        at = int(np.clip(np.argmin(values), 1, len(r) - 2))
-        curvature = (values[at - 1] - 2 * values[at] + values[at + 1]) / step**2
-        return cls(float(r[at]), float(-values[at]), float(curvature))
+Charge = Annotated[float, "energy times length"]  # of either sign
 
 
 def damping(r: Array, cutoff: float) -> Array:

@@ -14,7 +14,6 @@ class SilveraGoldman:
     """J. Chem. Phys. 69, 4209. Some codes damp below 8.32 bohr, so `r_c` is a parameter."""
 
     r_c: Length = 8.248 * BOHR
-    size = 3.45
 
     def __call__(self, r: Array) -> Array:
         x = r / BOHR
@@ -26,8 +25,6 @@ class SilveraGoldman:
 @dataclass(frozen=True)
 class Buck:
     """J. Chem. Phys. 78, 4439."""
-
-    size = 3.45
 
     def __call__(self, r: Array) -> Array:
         dispersion = 7.254 / r**6 + 36.008 / r**8 + 225.56 / r**10

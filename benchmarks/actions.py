@@ -1,0 +1,103 @@
+"""Bias against cost, for every action on liquid helium, (He4)20 and (H2)13.
+
+Runs are kept in --output, so the command can be stopped, and repeated with more --effort.
+"""
+
+import argparse
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import hpcpimc
+
+HELIUM = {"pair_potential": "aziz-1979"}
+SYSTEMS: dict[str, dict[str, Any]] = {
+    "liquid": {
+        "system": {
+            "particles": [{"species": "He4", "count": 64}],
+            "box": {"density": 0.02191},
+            **HELIUM,
+        },
+        "temperatures": 2,
+    },
+    "he4-20": {
+        "system": {"particles": [{"species": "He4", "count": 20}], **HELIUM},
+        "temperatures": 0.5,
+    },
+    "h2-13": {"system": {"particles": [{"species": "H2", "count": 13}]}, "temperatures": 2},
+}
+# 1 / tau in kelvin, for helium. Hydrogen takes twice as many steps.
+RATES = {
+    "primitive": (160, 320, 640),
+    "takahashi-imada": (120, 200, 320),
+    "chin": (40, 60, 88),
+    "pair-product": (20, 40, 80, 160),
+}
+SWEEPS = {"liquid": 8_000, "he4-20": 8_000, "h2-13": 40_000}
+
+
+@dataclass(frozen=True)
+class Measured:
+    action: str
+    rate: int
+    beads: int
+    energy: float  # per particle
+    error: float
+    cost: float  # error^2 x CPU seconds
+
+
+def measure(system: str, action: str, rate: int, output: Path, effort: float) -> Measured:
+    run = {"equilibration": 1000, "sweeps": round(effort * SWEEPS[system]), "seed": rate}
+    job = SYSTEMS[system] | {"path": {"action": action, "time_step": 1 / rate}, "run": run}
+    results = hpcpimc.run(job, output / f"{system}-{action}-{rate}")
+    assert not hasattr(results, "points")
+    (at,), count = results.results, results.particles
+    energy = at.observables["energy"]
+    cost = (energy.error / count) ** 2 * results.cpu_seconds["production"]
+    beads = at.slices * (3 if action == "chin" else 1)
+    return Measured(action, rate, beads, energy.mean / count, energy.error / count, cost)
+
+
+def table(rows: list[Measured]) -> Iterator[str]:
+    yield "| Action | 1/τ, K | Beads | Energy, K | Cost, K² s |\n|---|---|---|---|---|"
+    for row in rows:
+        energy = f"{row.energy:.3f}({np.ceil(1e3 * row.error):.0f})"
+        yield f"| `{row.action}` | {row.rate} | {row.beads} | {energy} | {row.cost:.2g} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("systems", nargs="*", default=list(SYSTEMS))
+    parser.add_argument("--output", type=Path, default=Path("runs/actions"))
+    parser.add_argument("--effort", type=float, default=1, help="a factor on the sweeps")
+    parser.add_argument("--processes", type=int, default=2)
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.processes, get_context("spawn")) as pool:
+        runs = {
+            system: [
+                pool.submit(
+                    measure,
+                    system,
+                    action,
+                    rate * (2 if system == "h2-13" else 1),
+                    options.output,
+                    options.effort,
+                )
+                for action, rates in RATES.items()
+                for rate in rates
+            ]
+            for system in options.systems
+        }
+        for system, futures in runs.items():
+            print(
+                f"\n{system}\n", *table([each.result() for each in futures]), sep="\n", flush=True
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,62 @@
+"""The condensate fraction of a cluster: the largest eigenvalue of its one-body density matrix."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpcpimc.analysis import blocking
+from hpcpimc.analysis.curves import CurveBlocks
+from hpcpimc.analysis.results import Estimate
+from hpcpimc.analysis.samples import TOO_SHORT
+from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Job
+from hpcpimc.model.interaction import UNIT_BALL
+from hpcpimc.storage.record import Record
+
+
+def condensate_fractions(
+    record: Record, index: int, sweeps: int, observables: Mapping[str, Estimate]
+) -> dict[str, Estimate]:
+    """Noise raises a largest eigenvalue, and the jackknife takes that bias out."""
+    fractions = {}
+    for name in record.header.columns["curves"]:
+        if name.split(".")[0] != "orbitals":
+            continue
+        lengths, blocks = CurveBlocks(record, sweeps), record.arrays[f"curves/{name}"][:, index]
+        nodes = math.isqrt(blocks.shape[-1])
+        to_orthonormal = np.linalg.inv(np.linalg.cholesky(_overlaps(record.header.job, nodes)))
+        matrices = blocks.reshape(*blocks.shape[:2], nodes, nodes)
+        matrices = to_orthonormal @ (matrices + matrices.swapaxes(2, 3)) @ to_orthonormal.T / 2
+        values, vectors = np.linalg.eigh(lengths.mean(matrices))
+        mean = values[-1]
+        merged = blocking.coarsen(matrices[:, : lengths.full], lengths.level)
+        if len(merged := merged.reshape(-1, nodes, nodes)) > 1:
+            left_out = (merged.sum(axis=0) - merged) / (len(merged) - 1)
+            excess = _largest(left_out).mean() - _largest(merged.mean(axis=0))
+            mean -= (len(merged) - 1) * excess
+        error = lengths.error(matrices @ vectors[:, -1] @ vectors[:, -1])
+        suffix = name.removeprefix("orbitals")
+        problems = [*observables[f"mean_square_radius{suffix}"].problems]
+        problems += [TOO_SHORT] * (not lengths.enough)
+        fractions[f"condensate_fraction{suffix}"] = Estimate(
+            float(mean), float(error), math.nan, tuple(dict.fromkeys(problems))
+        )
+    return fractions
+
+
+def _largest(matrices: Array) -> Array:
+    return np.linalg.eigvalsh(matrices)[..., -1]
+
+
+def _overlaps(job: Job, nodes: int) -> Array:
+    """The integrals over space of the products of the hat functions."""
+    dimensions, (low, high) = job.system.dimensions, job.histogram_range("density")
+    points, weights = np.polynomial.legendre.leggauss(3)
+    places = (np.arange(nodes - 1)[:, None] + (points + 1) / 2).ravel()
+    step = (high - low) / (nodes - 1)
+    measure = np.tile(weights, nodes - 1) * step / 2
+    if dimensions > 1:
+        measure *= dimensions * UNIT_BALL[dimensions] * (step * places) ** (dimensions - 1)
+    hats = np.maximum(1 - np.abs(places - np.arange(nodes)[:, None]), 0)
+    return np.asarray((hats * measure) @ hats.T)

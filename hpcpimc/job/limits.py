@@ -1,0 +1,83 @@
+"""Refuses potentials that an action, a box or the kernels cannot treat."""
+
+import math
+
+import numpy as np
+
+from hpcpimc.job.spec import Job
+from hpcpimc.model.interaction import Interaction
+from hpcpimc.model.lattices import box_lattice
+from hpcpimc.model.pair_splines import fit_pair
+from hpcpimc.model.potentials.tabulated import TabulatedPair
+from hpcpimc.model.spline import TAPER_START
+
+LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
+
+
+def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
+    """Raises ValueError. A potential of the user's `own` is fitted too, to see that it can be."""
+    dimensions, box, action = job.system.dimensions, job.system.box, job.path.action
+    if interaction.plunge > min(dimensions, 2) - 0.01:
+        raise ValueError(
+            f"it falls as 1/r^{interaction.plunge:.2g} at small r, so in {dimensions}D the pair "
+            "collapses under any action. Give it a repulsive core, or soften it."
+        )
+    if action != "pair-product" and interaction.hard_core:
+        raise ValueError(
+            f"the {action} action does not see a hard core between beads. "
+            "Set path.action to pair-product."
+        )
+    if action != "pair-product" and interaction.plunge:
+        raise ValueError(
+            f"it falls to minus infinity at r = 0, where paths collapse under the {action} "
+            "action. Set path.action to pair-product."
+        )
+    if isinstance(interaction.potential, TabulatedPair):
+        _check_table(job, interaction, interaction.potential)
+    if box:
+        _check_box(job, interaction)
+    if own and action != "pair-product":
+        fit_pair(interaction, job.system.cutoff, job.sampling.precision)
+
+
+def _check_box(job: Job, interaction: Interaction) -> None:
+    box, dimensions = job.system.box, job.system.dimensions
+    assert box
+    if not interaction.has_finite_tail(dimensions):
+        raise ValueError(
+            f"in a periodic box it must fall to zero faster than 1/r^{dimensions}, since its sum "
+            "over images diverges otherwise. There is no Ewald sum: screen it, or remove the box."
+        )
+    if TAPER_START * box.cutoff < interaction.core:
+        raise ValueError(
+            f"its core reaches beyond the box's cutoff of {box.cutoff:.3g}. Use a larger box, "
+            "and check the unit of the density."
+        )
+    spacing = box_lattice(job.system.count, box.lengths)[1]
+    if spacing <= interaction.core and not job.system.start:
+        raise ValueError(
+            f"its core of {interaction.core:.3g} does not fit the starting lattice, which leaves "
+            f"{spacing:.3g} between particles. Check the box and its unit, or give system.start."
+        )
+
+
+def _check_table(job: Job, interaction: Interaction, table: TabulatedPair) -> None:
+    """A table must cover all distances at which its continuation would matter."""
+    reached = interaction.nearest
+    if table.first > max(reached, 0.05 * interaction.size):
+        raise ValueError(
+            f"the table starts at r = {table.first:.4g}, but pairs come closer than that. "
+            f"Extend it to r = {reached:.3g}, or check its units."
+        )
+    if not table.decays and table.last < interaction.reach:
+        farther = f"to r = {interaction.reach:.3g}, or " if math.isfinite(interaction.reach) else ""
+        raise ValueError(
+            f"the table ends at r = {table.last:.4g}, where it is not yet falling to zero, and "
+            f"pairs go further. Extend it {farther}until it decays, or end it with a zero."
+        )
+    last = abs(float(table(np.array([table.last]))[0]))
+    if table.decays and last > LARGEST_END * (interaction.depth or job.temperatures[-1]):
+        raise ValueError(
+            f"the table ends at r = {table.last:.4g}, where the potential is still {last:.3g} in "
+            "size, too large for its tail to be guessed. Extend it."
+        )

@@ -1,0 +1,5 @@
+"""The actions on 8 single-precision lanes of AVX2."""
+
+include "tiles.pxi"
+include "beads.pxi"
+include "links.pxi"

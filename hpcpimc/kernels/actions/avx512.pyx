@@ -1,0 +1,5 @@
+"""The actions on 16 single-precision lanes of AVX-512."""
+
+include "tiles.pxi"
+include "beads.pxi"
+include "links.pxi"

@@ -1,1 +1,0 @@
-from hpcpimc.kernels.actions.beads_scalar import BeadAction as BeadAction

@@ -1,3 +1,0 @@
-"""The bead action on 4 single-precision lanes, for any processor."""
-
-include "beads.pxi"

@@ -1,3 +1,0 @@
-"""The bead action on one double-precision lane: the reference."""
-
-include "beads.pxi"

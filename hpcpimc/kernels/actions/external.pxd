@@ -1,0 +1,111 @@
+"""The external potential: a harmonic trap, and terms that each depend on one coordinate."""
+
+from hpcpimc.kernels.actions.lanes cimport (
+    LANES,
+    Cell,
+    Points,
+    dot,
+    fill,
+    lanes,
+    plus,
+    real,
+    root,
+    separation,
+    times,
+    zeros,
+)
+from hpcpimc.kernels.actions.radial cimport Radial, hessian_product
+from hpcpimc.kernels.memory cimport allocate
+
+
+# Quintic pieces of equal width, as in model/fields.py. Axis -1 is the distance from the origin.
+cdef struct Field:
+    int axis, pieces
+    double low, inverse_width
+    double* coefficients  # [piece, power]
+
+
+cdef struct External:
+    Cell cell
+    real* stiffness  # by label
+    Field* fields
+    int field_count
+
+
+cdef struct Force:
+    lanes value
+    Points gradient
+
+
+cdef inline Field* fields_of(list owner, fields) except NULL:
+    cdef Field* array = <Field*>allocate(owner, len(fields), sizeof(Field))
+    cdef double[:, ::1] coefficients
+    for n, field in enumerate(fields):
+        coefficients = field.coefficients.copy()
+        owner.append(coefficients)
+        array[n] = Field(
+            field.axis, coefficients.shape[0], field.low, 1 / field.width, &coefficients[0, 0]
+        )
+    return array
+
+
+cdef inline Radial field_at(const Field* field, lanes coordinate) noexcept nogil:
+    """The value and its first two derivatives. A bead has few of these, so lanes take turns."""
+    cdef int lane, term, piece
+    cdef double u, value, first, second, rate = field.inverse_width
+    cdef Radial result = Radial(fill(0), fill(0), fill(0))
+    for lane in range(LANES):
+        u = ((<real*>&coordinate)[lane] - field.low) * rate
+        piece = <int>min(u, field.pieces - 1.0) if u > 0 else 0
+        u -= piece
+        value = first = second = 0
+        for term in range(5, -1, -1):
+            second = second * u + first
+            first = first * u + value
+            value = value * u + field.coefficients[6 * piece + term]
+        (<real*>&result.value)[lane] = value
+        (<real*>&result.slope)[lane] = first * rate
+        (<real*>&result.bend)[lane] = 2 * second * rate * rate
+    return result
+
+
+cdef inline Radial radial_field_at(const Field* field, Points r) noexcept nogil:
+    cdef lanes length = root(dot(r, r) + fill(1e-24))
+    cdef Radial term = field_at(field, length)
+    cdef lanes slope = term.slope / length
+    return Radial(term.value, slope, (term.bend - slope) / (length * length))
+
+
+cdef inline Force external_at(const External* external, int label, Points r) noexcept nogil:
+    cdef int n, axis
+    cdef lanes stiffness = fill(external.stiffness[label])
+    cdef Force force
+    cdef Radial term
+    force.value, force.gradient = stiffness * dot(r, r) / 2, times(stiffness, r)
+    for n in range(external.field_count):
+        r, axis = separation(&external.cell, r, zeros()), external.fields[n].axis
+        if axis < 0:
+            term = radial_field_at(&external.fields[n], r)
+            force.gradient = plus(force.gradient, times(term.slope, r))
+        else:
+            term = field_at(&external.fields[n], (&r.x)[axis])
+            (&force.gradient.x)[axis] = (&force.gradient.x)[axis] + term.slope
+        force.value = force.value + term.value
+    return force
+
+
+cdef inline lanes external_curvature(
+    const External* external, int label, Points r, Points a, Points b
+) noexcept nogil:
+    """a . Hessian . b"""
+    cdef int n, axis
+    cdef lanes total = fill(external.stiffness[label]) * dot(a, b)
+    for n in range(external.field_count):
+        r, axis = separation(&external.cell, r, zeros()), external.fields[n].axis
+        if axis < 0:
+            total = total + hessian_product(radial_field_at(&external.fields[n], r), r, a, b)
+        else:
+            total = total + (
+                field_at(&external.fields[n], (&r.x)[axis]).bend * (&a.x)[axis] * (&b.x)[axis]
+            )
+    return total

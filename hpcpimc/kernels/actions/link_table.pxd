@@ -1,0 +1,86 @@
+"""The part of the pair action that depends on both ends of a link. See model/pair_product."""
+
+from hpcpimc.kernels.actions.lanes cimport Points, at_least, dot, fill, lanes, look_up, real, root
+from hpcpimc.kernels.actions.radial cimport Grid, nearness, place_of
+
+# What a table holds: u, tau du/dtau, tau^2 d2u/dtau2, or du/dg.
+cdef enum:
+    VALUE, BY_BETA, BY_BETA_TWICE, BY_COUPLING, TABLES
+
+
+cdef struct LinkTable:
+    Grid grid
+    real stretch
+    bint on_line  # in one dimension
+    const real* tables[4][3]  # each holds two of the six quadratics
+
+
+# The separation of a pair runs from middle - step / 2 to middle + step / 2.
+cdef struct Geometry:
+    lanes late, early  # its two lengths
+    lanes near, place  # of their mean, q
+    lanes inverse      # 1 / (s^2 + stretch)
+    lanes s, z         # s^2 = step^2 and z^2 = (late - early)^2, times `inverse`
+
+
+# The action, and its derivatives by q, s^2 and z^2.
+cdef struct LinkTerm:
+    lanes value, by_q, by_s, by_z
+
+
+cdef inline Geometry geometry_of(const LinkTable* table, Points middle, Points step) noexcept nogil:
+    cdef Geometry link
+    cdef lanes length = dot(step, step), along = dot(middle, step)
+    cdef lanes mean_square = dot(middle, middle) + fill(0.25) * length
+    link.late = root(at_least(mean_square + along, fill(1e-24)))
+    link.early = root(at_least(mean_square - along, fill(1e-24)))
+    link.near = nearness(&table.grid, fill(0.5) * (link.late + link.early) + fill(table.grid.shift))
+    link.place = place_of(&table.grid, link.near)
+    link.inverse = fill(1) / (length + fill(table.stretch))
+    link.s = length * link.inverse
+    if table.on_line:  # z must equal s to the bit unless the pair crosses, which may cost much
+        link.z = -at_least(-length, fill(-4) * middle.x * middle.x) * link.inverse
+    else:
+        link.z = (link.late - link.early) * (link.late - link.early) * link.inverse
+    return link
+
+
+cdef inline lanes combine(const lanes* c, lanes s, lanes z) noexcept nogil:
+    return c[0] + s * (c[1] + s * c[3] + z * c[4]) + z * (c[2] + z * c[5])
+
+
+cdef inline LinkTerm link_at(
+    const LinkTable* table, int which, const Geometry* link
+) noexcept nogil:
+    """The compiler drops the derivatives that go unused."""
+    cdef int n, half
+    cdef lanes u, s = link.s, z = link.z
+    cdef lanes terms[6]
+    cdef lanes c[6]
+    cdef lanes rates[6]
+    for n in range(3):
+        u = look_up(table.tables[which][n], link.place, terms)
+        for half in range(2):
+            c[2 * n + half] = (terms[3 * half + 2] * u + terms[3 * half + 1]) * u + terms[3 * half]
+            rates[2 * n + half] = 2 * terms[3 * half + 2] * u + terms[3 * half + 1]
+    cdef lanes along_s = c[1] + 2 * s * c[3] + z * c[4], along_z = c[2] + s * c[4] + 2 * z * c[5]
+    return LinkTerm(
+        combine(c, s, z),
+        combine(rates, s, z) * fill(table.grid.rate / 2) * link.near * link.near,
+        (along_s * (1 - s) - along_z * z) * link.inverse,
+        along_z * link.inverse,
+    )
+
+
+cdef inline lanes slope_along(
+    LinkTerm term, const Geometry* link, Points middle, Points step, Points d_middle, Points d_step
+) noexcept nogil:
+    """The derivative of the term as `middle` and `step` move at those rates."""
+    cdef lanes even = dot(middle, d_middle) + fill(0.25) * dot(step, d_step)
+    cdef lanes odd = fill(0.5) * (dot(middle, d_step) + dot(step, d_middle))
+    cdef lanes d_late = (even + odd) / link.late, d_early = (even - odd) / link.early
+    return (
+        term.by_q * fill(0.5) * (d_late + d_early)
+        + 2 * term.by_z * (link.late - link.early) * (d_late - d_early)
+        + 2 * term.by_s * dot(step, d_step)
+    )

@@ -1,0 +1,5 @@
+"""The actions on 4 single-precision lanes, for any processor."""
+
+include "tiles.pxi"
+include "beads.pxi"
+include "links.pxi"

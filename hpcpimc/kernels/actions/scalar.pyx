@@ -1,0 +1,5 @@
+"""The actions on one double-precision lane: the reference."""
+
+include "tiles.pxi"
+include "beads.pxi"
+include "links.pxi"

@@ -1,0 +1,23 @@
+"""The superfluid fraction of a periodic box."""
+
+from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.point cimport Point, origin, plus, square, times
+
+
+cdef class Winding(Estimator):
+    """|sum m W|^2 / (d hbar^2 beta sum m), where W is how far a path goes around the box."""
+
+    NAMES = ("winding",)
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef int layer, label, particles = snapshot.paths.particles
+        cdef double mass, whole_mass = 0  # over hbar^2
+        cdef Point own, total = origin()
+        for label in range(self.first, self.end):
+            own = origin()
+            for layer in range(snapshot.paths.layers):
+                own = plus(own, snapshot.paths.image[layer * particles + label])
+            mass = 0.5 / snapshot.paths.diffusion[snapshot.paths.kind[label]]
+            whole_mass += mass
+            total = plus(total, times(mass, own))
+        values[0] += square(total) / (snapshot.paths.dimensions * snapshot.paths.beta * whole_mass)

@@ -1,0 +1,65 @@
+"""The pair-product tables of a job: one for each temperature and interacting pair of kinds."""
+
+import functools
+from collections.abc import Iterable
+
+from hpcpimc.errors import InputError
+from hpcpimc.job.spec import Job
+from hpcpimc.model.pair_product.pair import Pair
+from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable
+from hpcpimc.model.spline import REGISTER_PIECES
+
+Slot = tuple[int, int, int]  # the index of a temperature, and two kinds
+Tables = dict[Slot, LinkTable]
+Outcomes = dict[Slot, LinkTable | str]  # or why there is none
+PIECES = {"single": (REGISTER_PIECES, 256), "double": (256,)}  # tried in turn
+
+
+def slots(job: Job) -> list[Slot]:
+    pairs = job.scales.interactions if job.path.action == "pair-product" else {}
+    return [(level, a, b) for level in range(len(job.temperatures)) for a, b in pairs]
+
+
+def compute_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
+    tables = {}
+    for level, a, b in wanted:
+        each = job.scales.interactions[a, b]
+        pair = Pair(
+            potential=each.potential,
+            diffusion=each.diffusion,
+            dimensions=job.system.dimensions,
+            hard_core=each.hard_core,
+            core=0 if each.hard_core else each.core,
+            size=each.size,
+            reach=2 * each.reach,
+            cutoff=job.system.cutoff,
+        )
+        time_step = 1 / (job.temperatures[level] * job.path.slices)
+        tables[level, a, b] = _tabulate(pair, time_step, PIECES[job.sampling.precision])
+    return tables
+
+
+def checked(job: Job, outcomes: Outcomes) -> Tables:
+    tables = {}
+    for slot, outcome in sorted(outcomes.items()):
+        if isinstance(outcome, str):
+            raise InputError(
+                f"path.slices: at T = {job.temperatures[slot[0]]:g}, {job.path.slices} slices are "
+                f"too few for the pair-product action ({outcome}). Raise them."
+            )
+        tables[slot] = outcome
+    return tables
+
+
+@functools.lru_cache(maxsize=64)  # the tasks of a scan often share their tables
+def _tabulate(pair: Pair, time_step: float, sizes: tuple[int, ...]) -> LinkTable | str:
+    from hpcpimc.model.pair_product.tabulate import tabulate  # it loads SciPy
+
+    for pieces in sizes:
+        try:
+            table = tabulate(pair, time_step, pieces)
+        except ValueError as error:
+            return str(error).rstrip(".")
+        if table.misfit < MISFIT_LIMIT:
+            return table
+    return f"its table gives up to {table.misfit:.0%} of the links the wrong weight"

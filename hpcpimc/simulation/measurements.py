@@ -1,0 +1,125 @@
+"""The estimators of a job, by the names of their raw scalars and curves.
+
+In a mixture, `name.A` is that of species A alone, and `name.A.B` that of their pairs.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from hpcpimc.job.spec import Job
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators.cycles import Cycles, Exchange
+from hpcpimc.kernels.estimators.energy import Energy, Kinetic, Pressure
+from hpcpimc.kernels.estimators.histograms import Density, PairDistribution
+from hpcpimc.kernels.estimators.open_paths import (
+    Condensate,
+    Momentum,
+    OpenPaths,
+    Orbitals,
+    Separation,
+)
+from hpcpimc.kernels.estimators.scattering import Scattering
+from hpcpimc.kernels.estimators.shape import Shape, SuperfluidDensity
+from hpcpimc.kernels.estimators.winding import Winding
+from hpcpimc.kernels.waves import Waves
+
+ORBITAL_NODES = 20
+STRUCTURE_SLICES = 4  # neighbouring slices are alike, so a few evenly spaced ones are enough
+
+
+class Measurements:
+    """Estimators keep nothing from one sweep to the next, so the walkers of a rank share them."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, system = job, job.system
+        self._kinds = list(zip(system.suffixes, system.labels, strict=True))
+        self._groups = {"": range(system.count)} | dict(self._kinds)
+        self.watchers: dict[int, list[OpenPaths]] = {kind: [] for kind in job.worm_kinds}
+        scalars = list(self._scalars())
+        curves = dict(each for name in job.measure for each in self._curves(name))
+        self.scalars = [estimator for _, estimator in scalars]
+        self.curves = list(curves.values())
+        self.columns = {
+            "scalars": {name + suffix: 1 for suffix, each in scalars for name in each.NAMES},
+            "curves": {name: each.size for name, each in curves.items()},
+        }
+        self.widths = {kind: sum(widths.values()) for kind, widths in self.columns.items()}
+
+    def _scalars(self) -> Iterator[tuple[str, Estimator]]:
+        job, box, everything = self._job, self._job.system.box, self._groups[""]
+        yield "", Energy(everything, self._tail_energy)
+        if box and not job.system.external_potential:
+            yield "", Pressure(everything, box.volume, self._tail_energy)
+        for suffix, labels in self._groups.items():
+            yield suffix, Winding(labels) if box else Shape(labels)
+            yield suffix, Exchange(labels)
+            if suffix:
+                yield suffix, Kinetic(labels, job.path.layers * job.system.count)
+        for kind in job.worm_kinds:
+            suffix, labels = self._kinds[kind]
+            wanted = job.system.particles[kind].statistics == "bose"
+            if box and (wanted or "density_matrix" in job.measure):
+                yield suffix, self._watch(kind, Condensate(labels, box.volume))
+
+    def _curves(self, name: str) -> Iterator[tuple[str, Estimator]]:
+        job, bins, slices = self._job, self._job.histograms.bins, self._job.path.slices
+        low, high = job.histogram_range(name)
+        for suffix, labels in self._groups.items():
+            if name == "density":
+                yield name + suffix, Density(labels, bins, low, high)
+            elif name == "superfluid_density":
+                yield name + suffix, SuperfluidDensity(labels, bins, high)
+            elif name == "cycles":
+                yield name + suffix, Cycles(labels)
+            elif name == "structure_factor":
+                times = min(slices, STRUCTURE_SLICES)
+                yield name + suffix, Scattering(labels, self._waves(1), times, slices // times, 1)
+            elif name == "scattering_function":
+                yield name + suffix, Scattering(labels, self._waves(1), *job.scattering_times)
+        if name == "pair_distribution":
+            for suffix, (labels, partners) in self._pairs().items():
+                yield name + suffix, PairDistribution(labels, partners, bins, low, high)
+        elif name == "density_matrix":
+            for kind in job.worm_kinds:
+                yield from self._open_path_curves(kind)
+
+    def _open_path_curves(self, kind: int) -> Iterator[tuple[str, Estimator]]:
+        job, (suffix, labels) = self._job, self._kinds[kind]
+        radius = job.histogram_range("density_matrix")[1]
+        curves = {
+            "density_matrix": Separation(labels, job.histograms.bins, radius),
+            "momentum_distribution": Momentum(labels, self._waves(0)),
+        }
+        round_trap = not job.scales.external or job.scales.external.isotropic
+        alone = job.system.free and job.system.count == 1
+        if round_trap and not (job.system.box or alone):
+            low, high = job.histogram_range("density")
+            curves["orbitals"] = Orbitals(labels, ORBITAL_NODES, low, high, job.system.free)
+        for name, estimator in curves.items():
+            yield name + suffix, self._watch(kind, estimator)
+
+    def _watch(self, kind: int, estimator: OpenPaths) -> OpenPaths:
+        self.watchers[kind].append(estimator)
+        return estimator
+
+    def _waves(self, first_shell: int) -> Waves:
+        return Waves(self._job.wave_shells[first_shell:], not self._job.system.box)
+
+    def _pairs(self) -> dict[str, tuple[range, range]]:
+        pairs = {"": (self._groups[""],) * 2}
+        for a, (second, labels) in enumerate(self._kinds):
+            for first, partners in self._kinds[: a + (len(labels) > 1)]:
+                pairs[first + second] = (labels, partners)
+        return pairs
+
+    @cached_property
+    def _tail_energy(self) -> float:
+        """That of a uniform fluid beyond the cutoff."""
+        box, scales = self._job.system.box, self._job.scales
+        if not (box and box.tail_correction):
+            return 0
+        return sum(
+            scales.counts[a] * scales.counts[b] / (2 if a == b else 1) / box.volume
+            * interaction.tail(box.cutoff, scales.dimensions)
+            for (a, b), interaction in scales.interactions.items()
+        )  # fmt: skip

@@ -1,0 +1,56 @@
+"""The paths of a checkpoint as extended XYZ."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Job
+from hpcpimc.job.species import find_species
+
+PROPERTIES = "species:S:1:pos:R:3:name:S:1:particle:I:1:layer:I:1:cycle:I:1:cycle_length:I:1"
+
+
+def snapshots(job: Job, sweep: int, walkers: Mapping[str, Array]) -> str:
+    """One frame for each temperature of the first replica, with an atom for each bead."""
+    ladder = np.argsort(walkers["level"][: len(job.temperatures)])
+    lines = []
+    for temperature, row in zip(job.temperatures, ladder, strict=True):
+        lines.append(f"{job.system.count * job.path.layers}")
+        lines.append(
+            f"{_cell(job)} Properties={PROPERTIES} temperature={temperature} sweep={sweep}"
+        )
+        lines += _beads(job, walkers["positions"][row], walkers["links"][row])
+    return "\n".join(lines) + "\n"
+
+
+def _cell(job: Job) -> str:
+    lengths = job.scales.lengths
+    periodic = f'pbc="{" ".join("TF"[axis >= len(lengths)] for axis in range(3))}"'
+    lattice = np.diag([*lengths, *[0] * (3 - len(lengths))]).ravel()
+    return f'Lattice="{" ".join(f"{x:.10g}" for x in lattice)}" {periodic}' if lengths else periodic
+
+
+def _beads(job: Job, positions: Array, links: Array) -> Iterator[str]:
+    """Each particle's beads in the order of time. In a box, its corner is the origin."""
+    if job.system.box:
+        positions = (positions + np.array(job.scales.lengths) / 2) % job.scales.lengths
+    elif job.system.free:
+        masses = np.repeat(1 / np.array(job.scales.diffusions), job.scales.counts)
+        positions = positions - np.average(positions.mean(axis=0), axis=0, weights=masses)
+    positions = np.pad(positions, [(0, 0), (0, 0), (0, 3 - job.system.dimensions)])
+    labels = [np.arange(job.system.count)]
+    for layer in links:
+        labels.append(layer[labels[-1]])
+    cycles = labels[0]  # named after their first particle
+    for _ in range(job.system.count):
+        cycles = np.minimum(cycles, cycles[labels[-1]])
+    lengths = np.bincount(cycles)
+    for group, own in zip(job.system.particles, job.system.labels, strict=True):
+        known = find_species(group.species)
+        element, name = known.element if known else "X", "_".join(group.species.split()) or "X"
+        for particle in own:
+            cycle = f"{cycles[particle]} {lengths[cycles[particle]]}"
+            for layer, beads in enumerate(positions):
+                x, y, z = beads[labels[layer][particle]]
+                yield f"{element} {x:.7g} {y:.7g} {z:.7g} {name} {particle} {layer} {cycle}"
