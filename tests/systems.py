@@ -1,6 +1,9 @@
 """Small jobs, and the checks that several tests make of their results."""
 
+from pathlib import Path
+
 import numpy as np
+import yaml
 
 from hpcpimc.job.reader import read_requests
 from hpcpimc.model.actions import CHIN_A1, CHIN_T0
@@ -10,6 +13,7 @@ from tests.exact import LAMBDA_PER_MASS, MASSES
 # then needs 5 errors for it to pass on nearly any seed.
 DEVIATIONS = 5
 
+JOBS = Path(__file__).parents[1] / "jobs"
 PAIRS = {  # species: potential, omega, temperature
     "He4": ("aziz-1979", 2.0, 1.0),
     "H2": ("silvera-goldman", 3.0, 2.0),
@@ -45,6 +49,18 @@ def ideal_gas(count=3, statistics="bose", dimensions=3, **keys):
     }
 
 
+def boxed(count, lengths, statistics="bose", **keys):
+    """Particles in a periodic box, with hbar = m = 1."""
+    particles = [{"species": "X", "count": count, "statistics": statistics}]
+    system = {"dimensions": len(lengths), "particles": particles, "box": {"lengths": lengths}}
+    return {"units": "reduced", "system": system, **keys}
+
+
+def bundled(name, sweeps, equilibration=2000, **keys):
+    job = yaml.safe_load((JOBS / f"{name}.yaml").read_text())
+    return job | {"run": {"equilibration": equilibration, "sweeps": sweeps, "seed": 1}, **keys}
+
+
 def trapped_pair_job(species="He4", statistics="bose", **keys):
     potential, omega, temperature = PAIRS[species]
     return {
@@ -68,6 +84,33 @@ def small_cluster(**run):
         "measure": ["cycles", "density", "pair_distribution"],
         "run": {"equilibration": 105, "sweeps": 403, "seed": 7, **run},
     }
+
+
+def small_box(**run):
+    """A tempered mixture in a box, with the pair-product action and every measurement of a box."""
+    return {
+        "system": {
+            "particles": [{"species": "He4", "count": 3}, {"species": "H2", "count": 1}],
+            "pair_potentials": [{"between": ["He4", "H2"], "potential": "none"}],
+            "box": {"lengths": [7, 7, 8]},
+        },
+        "temperatures": [2, 2.3],
+        "replicas": 1,
+        "path": {"action": "pair-product", "slices": 10},
+        "measure": ["density_matrix", "pair_distribution", "paths", "scattering_function"],
+        "histograms": {"bins": 5, "waves": 3},
+        "run": {"equilibration": 45, "sweeps": 203, "seed": 7, **run},
+    }
+
+
+def of_species(observables, species):
+    return {k.split(".")[0]: v for k, v in observables.items() if k.endswith(f".{species}")}
+
+
+def bin_means(function, centres, dimensions):
+    """The mean of a function of distance over the shell of each bin."""
+    r = centres[:, None] + (centres[1] - centres[0]) * np.linspace(-0.49, 0.49, 50)
+    return np.average(function(r.ravel()).reshape(r.shape), axis=1, weights=r ** (dimensions - 1))
 
 
 def assert_agrees(observables, exact, **largest_errors):

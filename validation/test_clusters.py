@@ -4,27 +4,20 @@ from math import hypot
 
 import numpy as np
 import pytest
-import yaml
 
-from hpcpimc.cli.commands import JOBS
 from hpcpimc.job.reader import settle
 from hpcpimc.kernels.estimator import Snapshot
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.walker import Walker
-from tests.systems import read_request
+from tests.systems import bundled, read_request
 from validation.tables import estimate, row
-
-
-def bundled(name, sweeps, **keys):
-    job = yaml.safe_load((JOBS / f"{name}.yaml").read_text())
-    return job | {"run": {"equilibration": 3000, "sweeps": sweeps, "seed": 1}, **keys}
 
 
 def test_22_hydrogen_molecules_at_6_kelvin(simulate):
     """The references are from the Takahashi-Imada action with 256 slices."""
-    results = simulate(bundled("h2-22", 1_000_000))
+    results = simulate(bundled("h2-22", 1_000_000, 3000))
     observables = results.results[0].observables
     for name, reference, its_error, largest_error in [
         ("energy", -17.71, 0.04, 0.02),
@@ -44,7 +37,7 @@ def test_cold_clusters_approach_their_ground_states(
     simulate, name, ground_state, its_error, sweeps, largest_error
 ):
     """Diffusion Monte Carlo gives the ground states. 0.5 K adds a few hundredths at most."""
-    results = simulate(bundled(name, sweeps, temperatures=0.5))
+    results = simulate(bundled(name, sweeps, 3000, temperatures=0.5))
     observables, count = results.results[0].observables, results.particles
     energy = observables["energy_intrinsic"]
     others = (estimate(observables[each]) for each in ("superfluid_fraction", "exchange_fraction"))
@@ -56,8 +49,9 @@ def test_cold_clusters_approach_their_ground_states(
     assert -margin < mean - ground_state < 0.04 + margin
 
 
-@pytest.mark.parametrize("name", ["minimal", "h2-13", "h2-22"])
-def test_single_precision_has_no_bias(name):
+@pytest.mark.parametrize("name", ["minimal", "h2-13", "h2-22", "liquid-he4"])
+@pytest.mark.parametrize("action", ["chin", "pair-product"])
+def test_single_precision_has_no_bias(name, action):
     """Both kernels on the same paths.
 
     A small change dU of the action moves the mean energy by at most its change at fixed paths
@@ -65,7 +59,10 @@ def test_single_precision_has_no_bias(name):
     """
     walkers = []
     for precision in ("single", "double"):
-        job = read_request(bundled(name, 1, sampling={"precision": precision})).job
+        source = bundled(name, 1, sampling={"precision": precision}, path={"action": action})
+        if name == "h2-13":
+            source["temperatures"] = 1
+        job = read_request(source).job
         walkers.append(Walker(Engine(settle(job, ranks=1)), 0))
     source, count = walkers[0], job.system.count
     source.begin(None)
@@ -75,16 +72,20 @@ def test_single_precision_has_no_bias(name):
         samples.append([probe(walker.engine, source.paths) for walker in walkers])
     (_, energies), (actions, changes) = np.array(samples)[:, 0].T, np.diff(samples, axis=1)[:, 0].T
     bound = (abs(changes.mean()) + actions.std() * energies.std()) / count
-    row(name, source.engine.kernel, f"{actions.std():.1e}", f"{bound:.1e}")
+    row(name, action, source.engine.kernel, f"{actions.std():.1e}", f"{bound:.1e}")
     assert 0 < bound < 1e-3
 
 
 def probe(engine, paths):
     """The potential action and the virial energy of the paths."""
     action = engine.new_action()
-    snapshot = Snapshot(action, engine.job.path.slice.potential, engine.job.system.free)
-    sampler = Sampler(snapshot, Random(np.random.SFC64(0)), [], engine.scalars, [])
-    sampler.place(paths.positions(), paths.links(), paths.beta)
-    sums = np.zeros(len(engine.scalar_names))
+    job, measurements = engine.job, engine.measurements
+    snapshot = Snapshot(
+        action, Random(np.random.SFC64(0)), job.path.slice.potential, job.system.free
+    )
+    sampler = Sampler(snapshot, [], [measurements.scalars[0]], [])
+    sampler.place(paths.positions(), paths.links(), paths.images(), paths.beta)
+    names = measurements.scalars[0].NAMES
+    sums = np.zeros(len(names))
     sampler.sample(1, engine.anchors[0], sums, np.zeros((len(sums), len(sums))))
-    return action.total, sums[engine.scalar_names.index("energy_virial")]
+    return action.total, sums[names.index("energy_virial")]

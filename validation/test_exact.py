@@ -28,8 +28,9 @@ COLUMNS = (
 
 @pytest.mark.parametrize("statistics", ["bose", "boltzmann"])
 @pytest.mark.parametrize("species", PAIRS)
-def test_two_particles(simulate, species, statistics):
-    """At the default time step, against the continuum."""
+@pytest.mark.parametrize("action", ["chin", "pair-product"])
+def test_two_particles(simulate, species, statistics, action):
+    """Against the continuum: Chin's action at its default time step, pair products at 1/40 K."""
     potential, omega, temperature = PAIRS[species]
     exact = trapped_pair(POTENTIALS[potential], diffusion(species), omega, temperature, statistics)
     row(species, statistics, "exact", *(f"{getattr(exact, name):.4f}" for name in COLUMNS))
@@ -37,8 +38,9 @@ def test_two_particles(simulate, species, statistics):
     for seed, (label, temperatures) in enumerate(ladders.items()):
         run = {"sweeps": 200_000 * len(temperatures), "seed": seed}
         job = trapped_pair_job(species, statistics, temperatures=temperatures, run=run)
+        job["path"] = {"action": action, "time_step": None if action == "chin" else 1 / 40}
         observables = simulate(job).results[0].observables
-        row("", "", label, *(estimate(observables[name]) for name in COLUMNS))
+        row(action, "", label, *(estimate(observables[name]) for name in COLUMNS))
         assert_agrees(
             observables,
             exact,

@@ -2,8 +2,10 @@
 
 import pytest
 
+from hpcpimc.simulation.engine import Engine
 from tests.exact import LAMBDA_PER_MASS, POTENTIALS, lennard_jones, trapped_pair
-from tests.systems import discretised, read_request
+from tests.link_solver import trapped_link_pair
+from tests.systems import PAIRS, diffusion, discretised, read_request, trapped_pair_job
 from validation.tables import row
 
 HYDROGEN = {"type": "lennard-jones", "epsilon": 34.2, "sigma": 2.96}
@@ -39,3 +41,18 @@ def test_default_time_step(case):
         cells.append(f"1/{job.path.slices * temperature}: {share:+.2%}")
         assert abs(share) < 0.005
     row(case, *cells)
+
+
+@pytest.mark.parametrize("species", PAIRS)
+def test_pair_products_allow_over_ten_times_the_primitive_step(species):
+    """Both actions solved exactly for two trapped bosons."""
+    potential, omega, temperature = PAIRS[species]
+    rest, slices = (diffusion(species), omega, temperature), round(40 / temperature)
+    exact = trapped_pair(POTENTIALS[potential], *rest, "bose").energy
+    job = trapped_pair_job(species, path={"action": "pair-product", "slices": slices})
+    (table,) = Engine(read_request(job).job).tables.values()
+    bias = trapped_link_pair(table, *rest, slices, "bose").energy - exact
+    primitive = discretised("primitive", 10 * slices)
+    its_bias = trapped_pair(POTENTIALS[potential], *rest, "bose", **primitive).energy - exact
+    row(species, f"pair-product at 1/40: {bias:.4f}", f"primitive at 1/400: {its_bias:.4f}")
+    assert abs(bias) < abs(its_bias)

@@ -40,13 +40,14 @@ def run(options: Namespace, started: float) -> int:
 
 
 def example(options: Namespace) -> int:
-    """List the bundled jobs, or print one."""
+    """List the bundled jobs and their tables, or print one."""
     from hpcpimc.job.document import suggest
 
-    jobs = {path.stem: path.read_text(encoding="utf-8") for path in sorted(JOBS.glob("*.yaml"))}
+    files = [*sorted(JOBS.glob("*.yaml")), *JOBS.glob("*.dat")]
+    jobs = {path.name.removesuffix(".yaml"): path.read_text(encoding="utf-8") for path in files}
     if options.name is None:
         for name, text in jobs.items():
-            print(f"{name:<16}{text.splitlines()[0].lstrip('# ')}")
+            print(f"{name:<24}{text.splitlines()[0].lstrip('# ')}")
     elif (name := options.name.removesuffix(".yaml")) in jobs:
         print(jobs[name], end="")
     else:

@@ -14,14 +14,18 @@ from hpcpimc.model.spline import TAPER_START
 LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
 
 
-def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
-    """Raises ValueError. A potential of the user's `own` is fitted too, to see that it can be."""
-    dimensions, box, action = job.system.dimensions, job.system.box, job.path.action
+def check_stability(interaction: Interaction, dimensions: int) -> None:
+    """Raises ValueError if the pair has no ground state."""
     if interaction.plunge > min(dimensions, 2) - 0.01:
         raise ValueError(
             f"it falls as 1/r^{interaction.plunge:.2g} at small r, so in {dimensions}D the pair "
             "collapses under any action. Give it a repulsive core, or soften it."
         )
+
+
+def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
+    """Raises ValueError. A potential of the user's `own` is fitted too, to see that it can be."""
+    box, action = job.system.box, job.path.action
     if action != "pair-product" and interaction.hard_core:
         raise ValueError(
             f"the {action} action does not see a hard core between beads. "

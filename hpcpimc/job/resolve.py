@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hpcpimc.job import schema, spec
 from hpcpimc.job.document import Key, Problem
-from hpcpimc.job.limits import check_interaction
+from hpcpimc.job.limits import check_interaction, check_stability
 from hpcpimc.job.potentials import OWN
 from hpcpimc.job.quantities import rounded
 from hpcpimc.job.system import blaming, pair_key, resolve_system, with_confinement
@@ -82,6 +82,7 @@ def _scales(
         with blaming(key_of(kinds)):
             potential = pair_potential(description)
             scales.interactions[kinds] = Interaction.of(potential, diffusion, energy, room)
+            check_stability(scales.interactions[kinds], dimensions)
 
     for kinds, description in system.pair_potentials.items():
         if system.count > 1:

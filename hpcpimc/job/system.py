@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hpcpimc.job import quantities, schema, spec
 from hpcpimc.job.document import Inner, Key, Problem, suggest
-from hpcpimc.job.potentials import Description, with_points
+from hpcpimc.job.potentials import PAIR_KEYS, Description, read_potential, with_points
 from hpcpimc.job.species import SPECIES, find_species
 from hpcpimc.model.potentials import PHYSICAL_POTENTIALS
 from hpcpimc.model.scales import Kinds, Scales
@@ -147,7 +147,7 @@ def _default_potential(*names: str) -> Description:
             f"there is no default between {names[0]} and {names[1]}. Add "
             f"{{between: [{names[0]}, {names[1]}], potential: ...}}, where `none` is allowed.",
         )
-    return first
+    return read_potential(first, PAIR_KEYS, physical=True) or NONE
 
 
 def _load(key: Key, potential: Description, units: str, folder: Path | None) -> Description:

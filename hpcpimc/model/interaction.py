@@ -78,16 +78,18 @@ class _Survey:
     ) -> None:
         self.potential, self.diffusion, self.energy, self.room = potential, diffusion, energy, room
         values = potential(RADII)
-        known = np.flatnonzero(np.isfinite(values))
-        if len(known) < 100 or np.any(np.diff(known) > 1):
-            where = (
-                RADII[np.argmin(np.isfinite(values[known[0] :])) + known[0]] if len(known) else 1
-            )
-            raise ValueError(f"it is not a finite number near r = {where:.3g}.")
+        known = np.flatnonzero(np.isfinite(values))  # it may overflow where no pair goes
+        if len(known) < 100:
+            raise _undefined(1)
+        if len(gaps := known[:-1][np.diff(known) > 1]):
+            raise _undefined(RADII[gaps[0] + 1])
         self.r, self.values = RADII[known], values[known]
         last = self.values[-1]
         rise = last - self.values[-min(len(known), 500)]  # over the last decade
         self.grows = bool(rise > 0.1 * abs(last) and last > 100 * energy)
+        level = abs(rise) < 1e-6 * energy
+        if self.r[-1] < RADII[-1] and not (self.grows or level):
+            raise _undefined(self.r[-1])
         if rise < -0.1 * abs(last) and last < 0:
             raise ValueError("it falls without bound at large r, so the particles fly apart.")
         # The zero of energy: the value far away, or else about that of the ground state.
@@ -117,6 +119,8 @@ class _Survey:
         core = self._tunnel(hot, inwards, DEEPEST_TUNNEL)
         nearest = self._tunnel(floor + RARE_PAIR * self.energy, inwards, RARE_TUNNEL)
         reach = self._tunnel(hot, self.r[self.r >= start], DEEPEST_TUNNEL) if self.grows else 0
+        if not core and self.r[0] > max(1e-3 * size, RADII[0]):
+            raise _undefined(self.r[0])
         return Interaction(
             self.potential,
             self.diffusion,
@@ -175,3 +179,7 @@ class _Survey:
         if not first < 1.01 * later < 0:
             return 0
         return float(np.log(first / later) / np.log(self.r[50] / self.r[0]))
+
+
+def _undefined(r: float) -> ValueError:
+    return ValueError(f"it is not a finite number near r = {r:.2g}, where pairs go.")

@@ -1,5 +1,6 @@
 """What job files mean, and how mistakes in them are reported."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,8 @@ import pytest
 
 from hpcpimc import InputError
 from hpcpimc.job import quantities, schema
-from hpcpimc.job.reader import stored_job
-from hpcpimc.simulation.engine import CURVES
+from hpcpimc.job.reader import read_requests, stored_job
+from hpcpimc.simulation.measurements import Measurements
 from tests.systems import read_request
 
 MINIMAL = "system:\n  particles: [{species: He4, count: 2}]\ntemperatures: 1.0\n"
@@ -28,20 +29,21 @@ def test_defaults(read):
     request = read()
     job = request.job
     assert request.output == Path("job")
-    assert job.system.pair_potential == {"type": "aziz-1995"}
+    assert job.system.pair_potentials == {(0, 0): {"type": "aziz-1995"}}
     assert (job.system.confinement.strength, job.system.confinement.power) == (10.956, 20)
     assert job.sampling.moves == ("shift", "staging", "worm")
-    assert (job.path.action, job.path.slices, job.path.layers) == ("chin", 88, 264)
+    assert (job.path.action, job.path.slices, job.path.layers) == ("chin", 87, 261)
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_a_resolved_job_reads_back_unchanged(path):
-    job = read_request(path).job
-    assert stored_job(job.to_dict()) == job
+    job = replace(read_requests(path)[-1].job, task=None)
+    assert stored_job(job.to_dict(with_tables=True)) == job
 
 
-def test_every_curve_has_an_estimator():
-    assert set(schema.CURVES) == set(CURVES)
+def test_every_curve_has_an_estimator(read):
+    job = read(MINIMAL, f"measure={list(schema.MEASURES)}").job
+    assert set(schema.MEASURES) - set(Measurements(job).columns["curves"]) == {"paths"}
 
 
 @pytest.mark.parametrize(
@@ -124,7 +126,6 @@ def test_a_dict_may_hold_numpy_values():
         ("He4", "Xe", "species: 'Xe' is not known.*mass"),
         ("He4", "He3", "Fermi statistics is not available"),
         ("He4", "Xe, mass: 131", "confinement: without a pair potential"),
-        ("}]", "}, {species: H2, count: 1}]", "mixtures are not available"),
         ("}]", "}]\n  pair_potential: aziz-1978", r"line 3: system.pair_potential: .*'aziz-19"),
         ("}]", "}]\n  pair_potential: lennard-jones", "epsilon: this key is missing"),
         ("}]", "}]\n  start: gone.xyz", r"line 3: system.start: there is no file .*gone.xyz"),

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from hpcpimc.model import spline
 from hpcpimc.model.constants import BOHR
-from hpcpimc.model.potentials import PAIR_POTENTIALS, pair_potential
-from hpcpimc.model.potentials.base import Well
+from hpcpimc.model.interaction import Interaction
+from hpcpimc.model.pair_splines import fit_pair, misfit
+from hpcpimc.model.potentials import PHYSICAL_POTENTIALS, pair_potential
 from tests import exact
 
 PARAMETERS = {"lennard-jones": {"epsilon": 34.2, "sigma": 2.96}}
@@ -12,7 +12,7 @@ REFERENCES = {**exact.POTENTIALS, "lennard-jones": exact.lennard_jones(34.2, 2.9
 R = np.linspace(1.7, 25, 1000)
 
 
-@pytest.fixture(params=PAIR_POTENTIALS)
+@pytest.fixture(params=[*PHYSICAL_POTENTIALS, "lennard-jones"])
 def name(request):
     return request.param
 
@@ -40,19 +40,44 @@ def test_silvera_goldman_takes_another_damping_radius():
 
 
 def test_well_of_lennard_jones():
-    well = Well.of(build("lennard-jones"))
-    assert well.radius == pytest.approx(2 ** (1 / 6) * 2.96, rel=1e-4)
+    well = Interaction.of(build("lennard-jones"), 24, 6, 0)
+    assert well.size == pytest.approx(2 ** (1 / 6) * 2.96, rel=1e-4)
     assert well.depth == pytest.approx(34.2, rel=1e-6)
-    assert well.curvature == pytest.approx(72 * 34.2 / well.radius**2, rel=2e-3)
+    assert well.frequency**2 == pytest.approx(48 * 72 * 34.2 / well.size**2, rel=2e-3)
+
+
+@pytest.mark.parametrize(("precision", "tolerance"), [("single", 5e-5), ("double", 3e-9)])
+def test_spline_follows_the_potential_without_a_cutoff(name, precision, tolerance):
+    interaction = Interaction.of(build(name), 18, 2, 0)
+    fit = fit_pair(interaction, None, precision)
+    assert misfit(fit, interaction, None)[0] < tolerance
+    assert precision == "double" or (fit.grid.pieces, fit.grid.rooted) == (32, False)
+    far = np.array([20.0, 40.0, 80.0])
+    np.testing.assert_allclose(fit(far), build(name)(far), rtol=0.01)
+    assert fit(np.array([0.0]))[0] > 200 * interaction.depth
+
+
+def test_spline_vanishes_at_a_cutoff(name):
+    interaction = Interaction.of(build(name), 18, 2, 0)
+    fit, r = fit_pair(interaction, 7.2, "single"), np.linspace(2.5, 0.9 * 7.2, 500)
+    np.testing.assert_allclose(
+        fit(r), REFERENCES[name](r), rtol=1e-4, atol=1e-4 * interaction.depth
+    )
+    assert not fit(np.array([7.2001, 9, 100])).any()
 
 
 @pytest.mark.parametrize(
-    ("pieces", "tolerance"), [(spline.SINGLE_PIECES, 5e-5), (spline.DOUBLE_PIECES, 3e-9)]
+    "formula",
+    ["5 * exp(-r^2)", "r^2 / 2", "r", "1 / r", "exp(-r) / r", "3 / r^3", "10 * (1 - exp(2 - r))^2"],
 )
-def test_spline_follows_the_potential_without_a_cutoff(name, pieces, tolerance):
-    potential = build(name)
-    fit = spline.Spline.fit(potential, spline.core_radius(potential, 9, 2), pieces)
-    assert fit.misfit(potential) < tolerance
-    far = np.array([20.0, 40.0, 80.0])
-    np.testing.assert_allclose(fit(far), potential(far), rtol=0.01)
-    assert fit(np.array([0.0]))[0] > 200 * Well.of(potential).depth
+def test_spline_follows_other_shapes(formula):
+    potential = pair_potential({"type": "expression", "formula": formula, "constants": {}})
+    fit, r = fit_pair(Interaction.of(potential, 1, 1, 0), None, "single"), np.geomspace(0.1, 8, 999)
+    np.testing.assert_allclose(fit(r), potential(r), rtol=1e-4, atol=1e-3)
+
+
+def test_a_turnover_behind_the_core_is_cut_off():
+    """The exp-6 potential falls to minus infinity, but only behind a barrier that nothing passes."""
+    interaction = Interaction.of(lambda r: 1e7 * np.exp(-4.5 * r) - 1e4 / r**6, 12, 2, 0)
+    assert not interaction.plunge
+    assert fit_pair(interaction, None, "single")(np.array([0.1]))[0] > 1e3

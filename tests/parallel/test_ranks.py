@@ -4,7 +4,7 @@ import pytest
 
 import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import numbers, small_cluster
+from tests.systems import numbers, small_box, small_cluster
 
 pytestmark = pytest.mark.mpi(min_size=3)
 
@@ -40,6 +40,11 @@ def test_results_are_the_same_to_the_bit_on_any_number_of_ranks(world, folder, r
     assert one.round_trips > 0
     assert numbers(one) == numbers(two) == numbers(three)
     assert stored_bytes(one.directory) == stored_bytes(two.directory)
+    assert stored_bytes(one.directory) == stored_bytes(three.directory)
+
+
+def test_ranks_share_out_the_tables_of_a_box(world, folder):
+    three, one = (run_on(world, ranks, small_box(), folder / str(ranks)) for ranks in (3, 1))
     assert stored_bytes(one.directory) == stored_bytes(three.directory)
 
 

@@ -2,8 +2,6 @@ import pytest
 
 import hpcpimc
 from hpcpimc.simulation import tuning
-from hpcpimc.simulation.engine import Engine
-from tests.systems import read_request
 
 
 def hydrogen(sweeps):
@@ -23,11 +21,3 @@ def test_moves_reach_their_targets_and_then_stay_fixed(tmp_path):
     assert 0.01 < moves["worm"]["closed_share"] < 0.9
     for move, setting in [("staging", "links"), ("shift", "step"), ("worm", "weight")]:
         assert moves[move][setting] == early[move][setting]
-
-
-def test_a_poor_fit_falls_back_to_double_precision():
-    potential = {"type": "lennard-jones", "epsilon": 0.01, "sigma": 1}
-    system = {"particles": [{"species": "X", "count": 2}], "pair_potential": potential}
-    engine = Engine(read_request({"units": "reduced", "system": system, "temperatures": 1}).job)
-    assert engine.kernel == "scalar"
-    assert "too poor" in engine.describe()

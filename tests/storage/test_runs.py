@@ -12,7 +12,7 @@ import hpcpimc
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.storage import blocks
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import ideal_gas, numbers, small_cluster
+from tests.systems import ideal_gas, numbers, small_box, small_cluster
 
 
 @pytest.fixture(scope="module")
@@ -162,3 +162,14 @@ def test_ctrl_c_reaches_the_caller_after_a_checkpoint(tmp_path, monkeypatch):
         hpcpimc.run(small_cluster(), tmp_path)
     signal.signal(signal.SIGINT, before)
     assert hpcpimc.load(tmp_path).state == "stopped"
+
+
+def test_a_box_resumes_to_the_bit_with_its_stored_tables(tmp_path, monkeypatch):
+    whole = hpcpimc.run(small_box(), tmp_path / "whole")
+    hpcpimc.run(small_box(sweeps=31), tmp_path / "parts")
+    (tmp_path / "parts/pair_product.h5").write_bytes(b"damaged")
+    hpcpimc.run(small_box(sweeps=90), tmp_path / "parts")  # which makes them again
+    monkeypatch.setattr("hpcpimc.simulation.link_tables._tabulate", None)
+    assert numbers(hpcpimc.run(small_box(), tmp_path / "parts")) == numbers(whole)
+    assert (tmp_path / "parts/paths.xyz").read_text() == (tmp_path / "whole/paths.xyz").read_text()
+    assert whole.round_trips > 0
