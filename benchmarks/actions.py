@@ -15,27 +15,26 @@ import numpy as np
 
 import hpcpimc
 
-HELIUM = {"pair_potential": "aziz-1979"}
+
+def boltzmann(species: str, count: int, potential: str, **keys: Any) -> dict[str, Any]:
+    """Without exchange, whose slow fluctuations would hide the bias of the action."""
+    particles = [{"species": species, "count": count, "statistics": "boltzmann"}]
+    return {"particles": particles, "pair_potential": potential, **keys}
+
+
 SYSTEMS: dict[str, dict[str, Any]] = {
     "liquid": {
-        "system": {
-            "particles": [{"species": "He4", "count": 64}],
-            "box": {"density": 0.02191},
-            **HELIUM,
-        },
-        "temperatures": 2,
+        "system": boltzmann("He4", 64, "aziz-1979", box={"density": 0.02191}),
+        "temperatures": 2.5,
     },
-    "he4-20": {
-        "system": {"particles": [{"species": "He4", "count": 20}], **HELIUM},
-        "temperatures": 0.5,
-    },
-    "h2-13": {"system": {"particles": [{"species": "H2", "count": 13}]}, "temperatures": 2},
+    "he4-20": {"system": boltzmann("He4", 20, "aziz-1979"), "temperatures": 0.5},
+    "h2-13": {"system": boltzmann("H2", 13, "silvera-goldman"), "temperatures": 2},
 }
 # 1 / tau in kelvin, for helium. Hydrogen takes twice as many steps.
 RATES = {
     "primitive": (160, 320, 640),
     "takahashi-imada": (120, 200, 320),
-    "chin": (40, 60, 88),
+    "chin": (40, 60, 90),
     "pair-product": (20, 40, 80, 160),
 }
 SWEEPS = {"liquid": 8_000, "he4-20": 8_000, "h2-13": 40_000}

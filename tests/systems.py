@@ -92,7 +92,7 @@ def small_box(**run):
         "system": {
             "particles": [{"species": "He4", "count": 3}, {"species": "H2", "count": 1}],
             "pair_potentials": [{"between": ["He4", "H2"], "potential": "none"}],
-            "box": {"lengths": [7, 7, 8]},
+            "box": {"lengths": [10, 10, 11]},
         },
         "temperatures": [2, 2.3],
         "replicas": 1,

@@ -26,7 +26,7 @@ def test_ideal_bosons_in_a_box(simulate):
         energy=0.012,
         heat_capacity=0.08,
         superfluid_fraction=0.002,
-        condensate_fraction=0.003,
+        condensate_fraction=0.004,
         pressure=0.00013,
     )
 

@@ -16,8 +16,10 @@ from hpcpimc.job.spec import Job
 
 ESTIMATORS_DISAGREE = "estimators disagree"
 RARE_EXCHANGE = "exchange too rare"
+STRAYS = "outside the fitted potential"
 RARE_WINDING = "winding too rare"
 
+MOST_STRAYS = 1e-4  # pairs, for each particle
 EXTENSIVE = ("energy", "kinetic_energy", "potential_energy", "heat_capacity")  # by prefix
 
 # If one of these drifts, or differs between replicas, nothing is in equilibrium.
@@ -51,6 +53,8 @@ def estimate_observables(
     for problem in (DRIFT, DISAGREEMENT):
         if any(problem in observables[name].problems for name in witnesses):
             _flag(observables, problem, measured)
+    if samples.means.get("stray_pairs", 0) > MOST_STRAYS * job.system.count:
+        _flag(observables, STRAYS, list(observables))
     gap = samples.estimate(lambda m: m["energy_thermodynamic"] - m["energy_virial"], level)
     if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
         _flag(observables, ESTIMATORS_DISAGREE, measured)

@@ -10,7 +10,6 @@ from hpcpimc.analysis.curves import CurveBlocks
 from hpcpimc.analysis.results import Estimate
 from hpcpimc.analysis.samples import TOO_SHORT
 from hpcpimc.arrays import Array
-from hpcpimc.job.spec import Job
 from hpcpimc.model.interaction import UNIT_BALL
 from hpcpimc.storage.record import Record
 
@@ -24,8 +23,10 @@ def condensate_fractions(
         if name.split(".")[0] != "orbitals":
             continue
         lengths, blocks = CurveBlocks(record, sweeps), record.arrays[f"curves/{name}"][:, index]
-        nodes = math.isqrt(blocks.shape[-1])
-        to_orthonormal = np.linalg.inv(np.linalg.cholesky(_overlaps(record.header.job, nodes)))
+        suffix, job = name.removeprefix("orbitals"), record.header.job
+        grid = job.orbital_grid(job.system.suffixes.index(suffix))
+        nodes, overlaps = grid[0], _overlaps(job.system.dimensions, *grid)
+        to_orthonormal = np.linalg.inv(np.linalg.cholesky(overlaps))
         matrices = blocks.reshape(*blocks.shape[:2], nodes, nodes)
         matrices = to_orthonormal @ (matrices + matrices.swapaxes(2, 3)) @ to_orthonormal.T / 2
         values, vectors = np.linalg.eigh(lengths.mean(matrices))
@@ -36,7 +37,6 @@ def condensate_fractions(
             excess = _largest(left_out).mean() - _largest(merged.mean(axis=0))
             mean -= (len(merged) - 1) * excess
         error = lengths.error(matrices @ vectors[:, -1] @ vectors[:, -1])
-        suffix = name.removeprefix("orbitals")
         problems = [*observables[f"mean_square_radius{suffix}"].problems]
         problems += [TOO_SHORT] * (not lengths.enough)
         fractions[f"condensate_fraction{suffix}"] = Estimate(
@@ -49,14 +49,14 @@ def _largest(matrices: Array) -> Array:
     return np.linalg.eigvalsh(matrices)[..., -1]
 
 
-def _overlaps(job: Job, nodes: int) -> Array:
+def _overlaps(dimensions: int, nodes: int, width: float, low: float, high: float) -> Array:
     """The integrals over space of the products of the hat functions."""
-    dimensions, (low, high) = job.system.dimensions, job.histogram_range("density")
-    points, weights = np.polynomial.legendre.leggauss(3)
+    points, weights = np.polynomial.legendre.leggauss(5)
     places = (np.arange(nodes - 1)[:, None] + (points + 1) / 2).ravel()
     step = (high - low) / (nodes - 1)
-    measure = np.tile(weights, nodes - 1) * step / 2
+    x = low + step * places
+    measure = np.tile(weights, nodes - 1) * step / 2 * width * np.cosh(x)
     if dimensions > 1:
-        measure *= dimensions * UNIT_BALL[dimensions] * (step * places) ** (dimensions - 1)
+        measure *= dimensions * UNIT_BALL[dimensions] * (width * np.sinh(x)) ** (dimensions - 1)
     hats = np.maximum(1 - np.abs(places - np.arange(nodes)[:, None]), 0)
     return np.asarray((hats * measure) @ hats.T)

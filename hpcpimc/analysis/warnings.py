@@ -23,6 +23,10 @@ ADVICE = {
     samples.DISAGREEMENT: "They are stuck apart: run longer, or temper from a higher temperature.",
     observables.ESTIMATORS_DISAGREE: "The paths are not in equilibrium: run longer.",
     observables.RARE_EXCHANGE: "Too few permutations were sampled to give an error bar.",
+    observables.STRAYS: (
+        "Pairs went where the potential is cut off, so these results are wrong. Check the "
+        "density, the trap and the confinement, and try more slices."
+    ),
     observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
 }
 

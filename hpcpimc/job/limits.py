@@ -11,15 +11,21 @@ from hpcpimc.model.pair_splines import fit_pair
 from hpcpimc.model.potentials.tabulated import TabulatedPair
 from hpcpimc.model.spline import TAPER_START
 
+CRUSHED = 0.4  # of the radius of the well
 LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
 
 
 def check_stability(interaction: Interaction, dimensions: int) -> None:
-    """Raises ValueError if the pair has no ground state."""
+    """Raises ValueError if the pair has no ground state, or no action finds it."""
     if interaction.plunge > min(dimensions, 2) - 0.01:
         raise ValueError(
             f"it falls as 1/r^{interaction.plunge:.2g} at small r, so in {dimensions}D the pair "
             "collapses under any action. Give it a repulsive core, or soften it."
+        )
+    if dimensions == 1 and interaction.spike > 0.99:
+        raise ValueError(
+            "on a line its barrier at r = 0 is infinite, but so thin that every action lets paths "
+            "jump across. Soften it, as in 1 / sqrt(r^2 + 0.01)."
         )
 
 
@@ -52,12 +58,19 @@ def _check_box(job: Job, interaction: Interaction) -> None:
             f"in a periodic box it must fall to zero faster than 1/r^{dimensions}, since its sum "
             "over images diverges otherwise. There is no Ewald sum: screen it, or remove the box."
         )
-    if TAPER_START * box.cutoff < interaction.core:
+    cutoff = job.cutoff_of(interaction)
+    assert cutoff
+    if TAPER_START * cutoff < interaction.core:
         raise ValueError(
-            f"its core reaches beyond the box's cutoff of {box.cutoff:.3g}. Use a larger box, "
+            f"its core reaches beyond the box's cutoff of {cutoff:.3g}. Use a larger box, "
             "and check the unit of the density."
         )
     spacing = box_lattice(job.system.count, box.lengths)[1]
+    if interaction.depth and interaction.spacing and spacing < CRUSHED * interaction.size:
+        raise ValueError(
+            f"its well lies at {interaction.size:.3g}, but the box leaves only {spacing:.3g} between "
+            "particles. Check the unit of the density or the lengths."
+        )
     if spacing <= interaction.core and not job.system.start:
         raise ValueError(
             f"its core of {interaction.core:.3g} does not fit the starting lattice, which leaves "

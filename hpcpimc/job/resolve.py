@@ -1,24 +1,19 @@
 """Fills in a job's defaults, and checks the keys against each other."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from hpcpimc.job import schema, spec
 from hpcpimc.job.document import Key, Problem
-from hpcpimc.job.limits import check_interaction, check_stability
+from hpcpimc.job.limits import check_interaction
 from hpcpimc.job.potentials import OWN
 from hpcpimc.job.quantities import rounded
+from hpcpimc.job.scales import find_scales
 from hpcpimc.job.system import blaming, pair_key, resolve_system, with_confinement
 from hpcpimc.model import actions
-from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
-from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.interaction import Interaction
-from hpcpimc.model.potentials import pair_potential
-from hpcpimc.model.potentials.simple import Coulomb
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.waves import most_wavenumber
 
@@ -34,7 +29,7 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
     def key_of(kinds: Kinds) -> Key:
         return pair_key(given.system, system, kinds)
 
-    scales = _scales(system, given.units, temperatures, key_of)
+    scales = find_scales(system, given.units, temperatures, key_of)
     job = spec.Job(
         units=given.units,
         system=with_confinement(given.system, system, scales),
@@ -64,54 +59,14 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
     )
 
 
-def _scales(
-    system: spec.System, units: str, temperatures: tuple[float, ...], key_of: Callable[[Kinds], Key]
-) -> Scales:
-    unit = DIFFUSION_TIMES_MASS if units == "physical" else 0.5
-    diffusions = tuple(unit / group.mass for group in system.particles)
-    counts = tuple(group.count for group in system.particles)
-    external, dimensions = system.external_potential or {"type": "none"}, system.dimensions
-    lengths = system.box.lengths if system.box else ()
-    scales = Scales(counts, diffusions, dimensions, {}, external.get("omega", 0), None, lengths)
-    energy = max(temperatures[-1], scales.omega)
-    width = math.prod(lengths) ** (1 / dimensions) if lengths else 2 * scales.trap_width(energy)
-    room = width / system.count ** (1 / dimensions)
-
-    def interact(kinds: Kinds, description: dict[str, object]) -> None:
-        diffusion = sum(diffusions[kind] for kind in kinds if kind < len(counts))
-        with blaming(key_of(kinds)):
-            potential = pair_potential(description)
-            scales.interactions[kinds] = Interaction.of(potential, diffusion, energy, room)
-            check_stability(scales.interactions[kinds], dimensions)
-
-    for kinds, description in system.pair_potentials.items():
-        if system.count > 1:
-            interact(kinds, description)
-    with blaming(("system", "external_potential")):
-        if lengths and external["type"] in ("harmonic", "coulomb"):
-            raise ValueError("this potential is not periodic. Remove it, or the box.")
-        if external["type"] in ("none", "harmonic"):
-            return scales
-        if external.get("strength", -1) > 0:
-            raise ValueError("a repulsive centre holds no particle. Make its strength negative.")
-        if external["type"] != "coulomb":
-            with suppress(SingularAtOrigin):
-                room = scales.cluster_radius
-                fitted = fit_external(
-                    external, dimensions, diffusions, temperatures, room, lengths or None
-                )
-                return replace(scales, external=fitted)
-    for kind in range(len(counts)):
-        interact((len(counts), kind), external)
-    return scales
-
-
 def _measure(given: list[str], system: spec.System) -> tuple[str, ...]:
     refusals = {
         "pair_distribution": system.count == 1 and "one particle has no pair_distribution",
         "superfluid_density": (system.box or system.dimensions == 1)
         and "superfluid_density is the response to a rotation, so it needs a cluster in 2D or 3D",
     }
+    if system.free and system.count == 1:
+        refusals["superfluid_density"] = "one free particle has no superfluid_density"
     for name in given:
         if reason := refusals.get(name):
             raise Problem(("measure",), f"{reason}. Remove it.")
@@ -155,10 +110,18 @@ def _temperatures(given: list[float]) -> tuple[float, ...]:
 
 def _default_action(scales: Scales) -> str:
     singular = any(
-        each.hard_core or each.plunge or isinstance(each.potential, Coulomb)
-        for each in scales.interactions.values()
+        each.hard_core or each.plunge or each.spike for each in scales.interactions.values()
     )
     return "pair-product" if singular else "chin"
+
+
+def _rate_for_hard_core(interaction: Interaction, scales: Scales) -> float:
+    """The least 1 / tau at which its action ends within the box, and keeps rods from crossing."""
+    if not interaction.hard_core:
+        return 0
+    gap = 0.45 * min(scales.lengths, default=math.inf) - interaction.core
+    rates = [8 / gap**2 if gap > 0 else 0, 0.1 / interaction.core**2 * (scales.dimensions == 1)]
+    return interaction.diffusion * max(rates)
 
 
 def _path(given: schema.PathKeys, scales: Scales, coldest: float) -> spec.Discretisation:
@@ -171,6 +134,8 @@ def _path(given: schema.PathKeys, scales: Scales, coldest: float) -> spec.Discre
         rate = scales.frequency / actions.DEFAULT_STEPS[action]
         if action == "pair-product":  # which treats the external potential as the primitive does
             rate = max(rate, scales.external_frequency / actions.DEFAULT_STEPS["primitive"])
+            for each in scales.interactions.values():
+                rate = max(rate, _rate_for_hard_core(each, scales))
         default = math.ceil(rate / coldest)
         slices = given.slices or max(default, FEWEST_DEFAULT_SLICES)
     path = spec.Discretisation(action, slices, _action_parameters(given, action))

@@ -8,9 +8,11 @@ from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.actions import ACTIONS, Slice
+from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.waves import wave_shells
 
+ORBITAL_NODES = 24
 MOST_TIMES = 32  # slices that the scattering function looks at in one sweep
 FAINTEST_WINDING = 16  # one particle's winding is neglected if its weight is below e^-16
 
@@ -237,6 +239,20 @@ class Job:
     @property
     def total_sweeps(self) -> int:
         return self.run.equilibration + self.run.sweeps
+
+    def cutoff_of(self, interaction: Interaction) -> float | None:
+        """Hard spheres have no potential to cut off, and their action reaches as far as it can."""
+        box = self.system.box
+        return min(box.lengths) / 2 if box and interaction.hard_core else self.system.cutoff
+
+    def orbital_grid(self, kind: int) -> tuple[int, float, float, float]:
+        """For that kind's orbitals: the nodes, a `width`, and the range of asinh(r / width)."""
+        scales, masses = self.scales, [p.count * p.mass for p in self.system.particles]
+        share = self.system.particles[kind].mass / sum(masses) if self.system.free else 0
+        lengths = (scales.trap_width(self.temperatures[0]), scales.spacing, scales.largest("size"))
+        width = max(lengths) or self.extent / 2
+        high = math.asinh(1.2 * self.extent / ((1 - share) * width))
+        return ORBITAL_NODES, width, -high if scales.dimensions == 1 else 0, high
 
     def histogram_range(self, curve: str) -> tuple[float, float]:
         radius = self.histograms.radius

@@ -44,9 +44,7 @@ def _grids(interaction: Interaction, cutoff: float | None, pieces: int) -> Itera
     """Those in r^2 come first, since they need no square root."""
     size, reach = interaction.size, cutoff or 2 * interaction.reach
     # A divergence as weak as 1 / r keeps no pair out, and is cut off where it has no volume.
-    with np.errstate(all="ignore"):
-        inner, outer = interaction.potential(size * np.array([1e-5, 1e-3]))
-    core = interaction.core or size * (1e-3 if inner > 2 * outer > 0 else 1e-5)
+    core = interaction.core or size * (1e-3 if interaction.spike else 1e-5)
     for rooted in (False, True):
         for length in (
             size,

@@ -3,15 +3,18 @@
 import functools
 from collections.abc import Iterable
 
+import numpy as np
+
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.model.pair_product.pair import Pair
-from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable
-from hpcpimc.model.spline import REGISTER_PIECES
+from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable, evaluate
+from hpcpimc.model.spline import REGISTER_PIECES, TAPER_START
 
 Slot = tuple[int, int, int]  # the index of a temperature, and two kinds
 Tables = dict[Slot, LinkTable]
 Outcomes = dict[Slot, LinkTable | str]  # or why there is none
+THINNEST_ROD = 0.2  # in link lengths
 PIECES = {"single": (REGISTER_PIECES, 256), "double": (256,)}  # tried in turn
 
 
@@ -32,7 +35,7 @@ def compute_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
             core=0 if each.hard_core else each.core,
             size=each.size,
             reach=2 * each.reach,
-            cutoff=job.system.cutoff,
+            cutoff=job.cutoff_of(each),
         )
         time_step = 1 / (job.temperatures[level] * job.path.slices)
         tables[level, a, b] = _tabulate(pair, time_step, PIECES[job.sampling.precision])
@@ -55,11 +58,24 @@ def checked(job: Job, outcomes: Outcomes) -> Tables:
 def _tabulate(pair: Pair, time_step: float, sizes: tuple[int, ...]) -> LinkTable | str:
     from hpcpimc.model.pair_product.tabulate import tabulate  # it loads SciPy
 
+    if pair.dimensions == 1 and 0 < pair.wall < THINNEST_ROD * pair.link_length(time_step):
+        return "a link is so much longer than the core that particles would cross"
     for pieces in sizes:
         try:
             table = tabulate(pair, time_step, pieces)
         except ValueError as error:
             return str(error).rstrip(".")
+        if pair.cutoff and _outruns_cutoff(pair, time_step, table):
+            return "a link reaches from the core to the box's cutoff; a larger one would also do"
         if table.misfit < MISFIT_LIMIT:
             return table
     return f"its table gives up to {table.misfit:.0%} of the links the wrong weight"
+
+
+def _outruns_cutoff(pair: Pair, time_step: float, table: LinkTable) -> bool:
+    """The taper and the tail correction assume that the action there is about tau V."""
+    assert pair.cutoff
+    r = np.array([TAPER_START * pair.cutoff])
+    primitive = time_step * pair.energy(r)[0]
+    action = evaluate(table.end_grid, table.ends[0], r)[0]
+    return bool(abs(action - primitive) > 0.25 * abs(primitive) + 1e-3)

@@ -6,6 +6,9 @@ In a mixture, `name.A` is that of species A alone, and `name.A.B` that of their 
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
+from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators.cycles import Cycles, Exchange
@@ -20,10 +23,10 @@ from hpcpimc.kernels.estimators.open_paths import (
 )
 from hpcpimc.kernels.estimators.scattering import Scattering
 from hpcpimc.kernels.estimators.shape import Shape, SuperfluidDensity
+from hpcpimc.kernels.estimators.strays import Strays
 from hpcpimc.kernels.estimators.winding import Winding
 from hpcpimc.kernels.waves import Waves
 
-ORBITAL_NODES = 20
 STRUCTURE_SLICES = 4  # neighbouring slices are alike, so a few evenly spaced ones are enough
 
 
@@ -48,6 +51,8 @@ class Measurements:
     def _scalars(self) -> Iterator[tuple[str, Estimator]]:
         job, box, everything = self._job, self._job.system.box, self._groups[""]
         yield "", Energy(everything, self._tail_energy)
+        if job.scales.interactions:
+            yield "", Strays(everything, self._ranges())
         if box and not job.system.external_potential:
             yield "", Pressure(everything, box.volume, self._tail_energy)
         for suffix, labels in self._groups.items():
@@ -93,8 +98,8 @@ class Measurements:
         round_trap = not job.scales.external or job.scales.external.isotropic
         alone = job.system.free and job.system.count == 1
         if round_trap and not (job.system.box or alone):
-            low, high = job.histogram_range("density")
-            curves["orbitals"] = Orbitals(labels, ORBITAL_NODES, low, high, job.system.free)
+            grid, stages = job.orbital_grid(kind), len(job.path.slice.link)
+            curves["orbitals"] = Orbitals(labels, grid, stages, job.system.free)
         for name, estimator in curves.items():
             yield name + suffix, self._watch(kind, estimator)
 
@@ -111,6 +116,13 @@ class Measurements:
             for first, partners in self._kinds[: a + (len(labels) > 1)]:
                 pairs[first + second] = (labels, partners)
         return pairs
+
+    def _ranges(self) -> Array:
+        """The distances between which each pair's potential is fitted."""
+        ranges = np.tile([0, np.inf], (len(self._kinds) + 1,) * 2 + (1,))
+        for kinds, each in self._job.scales.interactions.items():
+            ranges[kinds] = each.core, 2 * each.reach
+        return ranges
 
     @cached_property
     def _tail_energy(self) -> float:

@@ -1,10 +1,12 @@
+import math
+
 import numpy as np
 import pytest
 
 from hpcpimc.model.constants import BOHR
-from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.pair_splines import fit_pair, misfit
 from hpcpimc.model.potentials import PHYSICAL_POTENTIALS, pair_potential
+from hpcpimc.model.survey import survey
 from tests import exact
 
 PARAMETERS = {"lennard-jones": {"epsilon": 34.2, "sigma": 2.96}}
@@ -40,7 +42,7 @@ def test_silvera_goldman_takes_another_damping_radius():
 
 
 def test_well_of_lennard_jones():
-    well = Interaction.of(build("lennard-jones"), 24, 6, 0)
+    well = survey(build("lennard-jones"), 24, 6, 0)
     assert well.size == pytest.approx(2 ** (1 / 6) * 2.96, rel=1e-4)
     assert well.depth == pytest.approx(34.2, rel=1e-6)
     assert well.frequency**2 == pytest.approx(48 * 72 * 34.2 / well.size**2, rel=2e-3)
@@ -48,7 +50,7 @@ def test_well_of_lennard_jones():
 
 @pytest.mark.parametrize(("precision", "tolerance"), [("single", 5e-5), ("double", 3e-9)])
 def test_spline_follows_the_potential_without_a_cutoff(name, precision, tolerance):
-    interaction = Interaction.of(build(name), 18, 2, 0)
+    interaction = survey(build(name), 18, 2, 0)
     fit = fit_pair(interaction, None, precision)
     assert misfit(fit, interaction, None)[0] < tolerance
     assert precision == "double" or (fit.grid.pieces, fit.grid.rooted) == (32, False)
@@ -58,7 +60,7 @@ def test_spline_follows_the_potential_without_a_cutoff(name, precision, toleranc
 
 
 def test_spline_vanishes_at_a_cutoff(name):
-    interaction = Interaction.of(build(name), 18, 2, 0)
+    interaction = survey(build(name), 18, 2, 0)
     fit, r = fit_pair(interaction, 7.2, "single"), np.linspace(2.5, 0.9 * 7.2, 500)
     np.testing.assert_allclose(
         fit(r), REFERENCES[name](r), rtol=1e-4, atol=1e-4 * interaction.depth
@@ -72,12 +74,24 @@ def test_spline_vanishes_at_a_cutoff(name):
 )
 def test_spline_follows_other_shapes(formula):
     potential = pair_potential({"type": "expression", "formula": formula, "constants": {}})
-    fit, r = fit_pair(Interaction.of(potential, 1, 1, 0), None, "single"), np.geomspace(0.1, 8, 999)
+    fit, r = fit_pair(survey(potential, 1, 1, 0), None, "single"), np.geomspace(0.1, 8, 999)
     np.testing.assert_allclose(fit(r), potential(r), rtol=1e-4, atol=1e-3)
 
 
 def test_a_turnover_behind_the_core_is_cut_off():
-    """The exp-6 potential falls to minus infinity, but only behind a barrier that nothing passes."""
-    interaction = Interaction.of(lambda r: 1e7 * np.exp(-4.5 * r) - 1e4 / r**6, 12, 2, 0)
+    """The exp-6 potential falls to minus infinity, but behind a barrier that nothing passes."""
+    interaction = survey(lambda r: 1e7 * np.exp(-4.5 * r) - 1e4 / r**6, 12, 2, 0)
     assert not interaction.plunge
     assert fit_pair(interaction, None, "single")(np.array([0.1]))[0] > 1e3
+
+
+def test_rounding_noise_behind_the_core_is_ignored():
+    """The damping of Tang and Toennies cancels to nothing at small r."""
+
+    def potential(r):
+        series = sum((4.76 * r) ** k / math.factorial(k) for k in range(7))
+        return 1.3e7 * np.exp(-4.76 * r) - (1 - np.exp(-4.76 * r) * series) * 1.4e4 / r**6
+
+    interaction = survey(potential, 12, 2)
+    assert 2.5 < interaction.size < 3.5 and 30 < interaction.frequency < 70
+    assert fit_pair(interaction, None, "single").grid.pieces == 32

@@ -7,7 +7,7 @@ import hpcpimc
 from hpcpimc.job.reader import settle
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.walker import Walker
-from tests.exact import POTENTIALS, field_particle, one_particle
+from tests.exact import POTENTIALS, field_particle, one_particle, unequal_pair
 from tests.systems import JOBS, assert_agrees, ideal_gas, numbers, read_request
 
 R = np.linspace(1.4, 12, 600)
@@ -104,3 +104,23 @@ def test_external_table_in_three_dimensions():
     observables = hpcpimc.run(job).results[0].observables
     exact = field_particle(potential, 0.5, 0.5, 3)
     assert_agrees(observables, exact, energy=0.012, potential_energy=0.006, mean_square_radius=0.03)
+
+
+@pytest.mark.parametrize(
+    "trap", [{"type": "harmonic", "omega": 1}, {"type": "polynomial", "coefficients": [0, 0, 0.5]}]
+)
+def test_a_trap_presses_pairs_far_above_their_temperature(trap):
+    job = ideal_gas(2, "boltzmann", temperatures=0.2, path={}, run={"sweeps": 10_000, "seed": 3})
+    job["system"] |= {"external_potential": trap}
+    job["system"]["pair_potential"] = {"type": "expression", "formula": "300 / r^2"}
+    exact = unequal_pair(lambda r: 300 / r**2, (0.5, 0.5), 1, 0.2)
+    assert_agrees(hpcpimc.run(job).results[0].observables, exact, energy=0.03)
+
+
+def test_pairs_in_the_flat_core_are_flagged(monkeypatch):
+    monkeypatch.setattr("hpcpimc.job.scales.pressed_spacing", lambda *_: 0)
+    job = ideal_gas(2, "boltzmann", temperatures=0.1, path={}, run={"sweeps": 500, "seed": 4})
+    job["system"]["pair_potential"] = {"type": "coulomb", "strength": 1000}
+    results = hpcpimc.run(job)
+    assert "outside the fitted potential" in results.results[0].observables["energy"].problems
+    assert any("these results are wrong" in warning for warning in results.warnings)

@@ -10,6 +10,7 @@ from tests.exact import unequal_pair
 from tests.link_solver import trapped_link_pair
 from tests.systems import (
     assert_agrees,
+    boxed,
     bundled,
     diffusion,
     ideal_gas,
@@ -62,3 +63,11 @@ def test_too_long_a_time_step_is_refused_before_anything_is_written(tmp_path):
     with pytest.raises(hpcpimc.InputError, match="1 slices are too few for the pair-product"):
         hpcpimc.run(job, tmp_path / "run")
     assert not (tmp_path / "run").exists()
+
+
+def test_a_cutoff_that_would_clip_the_action_is_refused():
+    job = boxed(2, [6, 6, 6], temperatures=0.5, path={"action": "pair-product", "slices": 8})
+    job["system"]["box"]["cutoff"] = 1.5
+    job["system"]["pair_potential"] = {"type": "expression", "formula": "1 / r^24"}
+    with pytest.raises(hpcpimc.InputError, match="from the core to the box's cutoff"):
+        hpcpimc.run(job)

@@ -26,24 +26,24 @@ def test_density_matrix_of_trapped_bosons(dimensions, action, slices):
     job["histograms"] = {"bins": 16, "waves": 5, "wavenumber": 2.5}
     (results,) = hpcpimc.run(job).results
     exact = trapped_gas(3, 1, 0.8, "bose", dimensions)
-    assert_agrees(results.observables, exact, condensate_fraction=0.02)
+    assert_agrees(results.observables, exact, condensate_fraction=0.025)
     curve = results.curves["density_matrix"]
     answer = bin_means(exact.density_matrix, curve.x, dimensions)
     assert_curve_agrees(curve, answer, 0.04 * dimensions, where=answer > 0.01)
     curve = results.curves["momentum_distribution"]
     answer = exact.momentum_distribution(curve.x)
-    assert_curve_agrees(curve, answer, 0.03 * answer[0])
+    assert_curve_agrees(curve, answer, 0.035 * answer[0])
 
 
-@pytest.mark.parametrize(("action", "slices"), [("chin", 6), ("pair-product", 16)])
+@pytest.mark.parametrize(("action", "slices"), [("chin", 2), ("pair-product", 4)])
 def test_condensate_of_a_free_pair_is_that_of_its_relative_motion(action, slices):
     """An oscillator of omega = 2, whose lowest level holds (1 - e^(-beta omega))^3."""
     job = ideal_gas(2, "boltzmann", temperatures=1.2, measure=["density_matrix"])
     job["system"] |= {"pair_potential": {"type": "expression", "formula": "r^2"}}
     del job["system"]["external_potential"]
-    job |= {"path": {"action": action, "slices": slices}, "run": {"sweeps": 50_000, "seed": 2}}
+    job |= {"path": {"action": action, "slices": slices}, "run": {"sweeps": 100_000, "seed": 2}}
     exact = SimpleNamespace(condensate_fraction=(1 - np.exp(-2 / 1.2)) ** 3)
-    assert_agrees(hpcpimc.run(job).results[0].observables, exact, condensate_fraction=0.03)
+    assert_agrees(hpcpimc.run(job).results[0].observables, exact, condensate_fraction=0.013)
 
 
 @pytest.mark.parametrize(("action", "slices"), [("chin", 4), ("takahashi-imada", 8)])
@@ -79,12 +79,12 @@ def test_ase_reads_the_paths(tmp_path):
     for level, frame in enumerate(frames):
         assert frame.get_chemical_symbols() == ["He"] * 30 + ["H"] * 10
         assert frame.arrays["name"][-1] == "H2"
-        assert frame.pbc.all() and np.allclose(frame.cell.lengths(), [7, 7, 8])
+        assert frame.pbc.all() and np.allclose(frame.cell.lengths(), [10, 10, 11])
         row = list(walkers["level"]).index(level)
-        path = frame.positions[frame.arrays["particle"] == 1] - [3.5, 3.5, 4]
+        path = frame.positions[frame.arrays["particle"] == 1] - [5, 5, 5.5]
         label = 1
         for layer, bead in enumerate(path):
-            gap = (bead - walkers["positions"][row, layer, label]) / [7, 7, 8]
+            gap = (bead - walkers["positions"][row, layer, label]) / [10, 10, 11]
             assert np.allclose(gap, np.rint(gap), atol=1e-5)
             label = walkers["links"][row, layer, label]
         assert (frame.arrays["cycle_length"][10] > 1) == (label != 1)

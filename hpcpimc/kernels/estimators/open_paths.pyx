@@ -1,10 +1,11 @@
 """The one-body density matrix rho(r, r'), from the two ends of the worm."""
 
-from libc.math cimport cos, exp, sqrt
+from cpython.ref cimport PyObject
+from libc.math cimport asinh, cos, exp, sqrt
 
 from hpcpimc.kernels.estimator cimport Snapshot
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport dot, minus, origin, plus, square, times
+from hpcpimc.kernels.point cimport dot, minus, plus, square, times
 from hpcpimc.kernels.waves cimport Waves
 
 
@@ -83,30 +84,50 @@ cdef class Momentum(OpenPaths):
 cdef class Orbitals(OpenPaths):
     """The matrix of rho / N between `nodes` hat functions of the distance from the centre.
 
-    They are evenly spaced from `low` to `high`; in one dimension the distance has a sign. In a
-    `free` system the centre is that of the other particles' mass, and the free motion of the
-    whole centre of mass is divided out.
+    They are evenly spaced in asinh(distance / `width`), from `low` to `high`; in one dimension
+    the distance has a sign. In a `free` system the centre is that of the other particles' mass,
+    and the free motion of the whole centre of mass is divided out. A slice of several `stages`
+    starts in the middle of the open link, so the tail and the centre step back to there.
     """
 
-    cdef int nodes
-    cdef double low, nodes_per_length
+    cdef PyObject* random  # that of the walker whose sweep it is
+    cdef int nodes, stages
+    cdef double width, low, nodes_per_step
     cdef bint free
 
-    def __init__(self, labels, int nodes, double low, double high, bint free):
-        super().__init__(labels, nodes * nodes)
-        self.nodes, self.low, self.free = nodes, low, free
-        self.nodes_per_length = (nodes - 1) / (high - low)
+    def __init__(self, labels, grid, int stages, bint free):
+        self.nodes, self.width, self.low, high = grid
+        super().__init__(labels, self.nodes * self.nodes)
+        self.stages, self.free = stages, free
+        self.nodes_per_step = (self.nodes - 1) / (high - self.low)
+
+    cdef void clear(self, Random random) noexcept nogil:
+        OpenPaths.clear(self, random)
+        self.random = <PyObject*>random
+
+    cdef Point at_cut(self, Paths paths, int bead, Point link) noexcept nogil:
+        """Where the path into `bead`, along that link, crosses the start of its slice."""
+        if self.stages == 1:
+            return paths.position[bead]
+        cdef Point noise
+        cdef int kind = paths.kind[bead % paths.particles]
+        (<Random>self.random).draw_gaussians(&noise, 1, paths.dimensions)
+        return plus(
+            minus(paths.position[bead], times(0.5, link)),
+            times(sqrt(paths.spread(kind, self.stages - 1, 1) / 8), noise),
+        )
 
     cdef void add(self, Paths paths, const Ends* ends) noexcept nogil:
-        cdef int label, own = ends.tail % paths.particles
+        cdef int bead, own = ends.tail % paths.particles, first = ends.tail - own
         cdef double weight = ends.weight, share = paths.mass[own]
-        cdef Point centre = origin(), r = paths.position[ends.tail]
+        cdef Point here, r = self.at_cut(
+            paths, ends.tail, plus(paths.link_into(ends.tail), ends.gap)
+        )
         if self.free:
-            for label in range(paths.particles):
-                centre = plus(
-                    centre, times(paths.mass[label], paths.position[ends.tail - own + label])
-                )
-            r = times(1 / (1 - share), minus(r, centre))
+            for bead in range(first, first + paths.particles):
+                if bead != ends.tail:
+                    here = self.at_cut(paths, bead, paths.link_into(bead))
+                    r = minus(r, times(paths.mass[bead - first] / (1 - share), here))
             weight *= exp(share * square(ends.gap) / paths.spread(paths.kind[own], 0, paths.layers))
         cdef double row = self.place(paths, r), column = self.place(paths, plus(r, ends.gap))
         if not (0 <= row < self.nodes - 1 and 0 <= column < self.nodes - 1):
@@ -120,4 +141,4 @@ cdef class Orbitals(OpenPaths):
 
     cdef inline double place(self, Paths paths, Point r) noexcept nogil:
         cdef double distance = r.x if paths.dimensions == 1 else sqrt(square(r))
-        return (distance - self.low) * self.nodes_per_length
+        return (asinh(distance / self.width) - self.low) * self.nodes_per_step
