@@ -37,6 +37,7 @@ RATES = {
     "chin": (40, 60, 90),
     "pair-product": (20, 40, 80, 160),
 }
+CONTENDERS = ("chin", "pair-product")  # whose runs are three times as long
 SWEEPS = {"liquid": 8_000, "he4-20": 8_000, "h2-13": 40_000}
 
 
@@ -51,6 +52,7 @@ class Measured:
 
 
 def measure(system: str, action: str, rate: int, output: Path, effort: float) -> Measured:
+    effort *= 3 if action in CONTENDERS else 1
     run = {"equilibration": 1000, "sweeps": round(effort * SWEEPS[system]), "seed": rate}
     job = SYSTEMS[system] | {"path": {"action": action, "time_step": 1 / rate}, "run": run}
     results = hpcpimc.run(job, output / f"{system}-{action}-{rate}")

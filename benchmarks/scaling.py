@@ -97,7 +97,11 @@ def growth() -> None:
     print("|---|---|---|---|---|")
     for blocks in (20_000, 200_000):
         run = {"equilibration": 0, "sweeps": blocks, "block": 1, "checkpoint_every": "0.1s"}
-        job = HYDROGEN | {"temperatures": 6, "path": {"slices": 4}, "run": run | {"seed": 1}}
+        job = HYDROGEN | {
+            "temperatures": 6,
+            "path": {"action": "chin", "slices": 4},
+            "run": run | {"seed": 1},
+        }
         first, second = timed(job | {"measure": ["density"]}, 2)
         print(
             f"| {blocks:,} | {1e3 * median(first['seconds']['save'][-7:]):.0f} "

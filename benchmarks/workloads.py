@@ -19,4 +19,7 @@ PEER_DROP = (
     "--canonical --gaussian_window_width 0.25 -e energy -e virial"
 )
 
-HYDROGEN: dict[str, Any] = {"system": {"particles": [{"species": "H2", "count": 13}]}}
+HYDROGEN: dict[str, Any] = {
+    "system": {"particles": [{"species": "H2", "count": 13}]},
+    "path": {"action": "chin"},
+}

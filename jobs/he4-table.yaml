@@ -6,5 +6,4 @@ system:
   pair_potential: {type: table, file: aziz-1979.dat, length_unit: angstrom, energy_unit: K}
   confinement: {radius: 11, strength: 10.8}
 temperatures: 0.5
-path: {slices: 172}
 run: {sweeps: 50000}

@@ -80,7 +80,7 @@ def small_cluster(**run):
         "system": {"particles": [{"species": "He4", "count": 4}], "confinement": {"radius": 7}},
         "temperatures": [1.0, 1.15, 1.3],
         "replicas": 2,
-        "path": {"slices": 7},
+        "path": {"action": "chin", "slices": 7},
         "measure": ["cycles", "density", "pair_distribution"],
         "run": {"equilibration": 105, "sweeps": 403, "seed": 7, **run},
     }

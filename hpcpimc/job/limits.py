@@ -68,8 +68,8 @@ def _check_box(job: Job, interaction: Interaction) -> None:
     spacing = box_lattice(job.system.count, box.lengths)[1]
     if interaction.depth and interaction.spacing and spacing < CRUSHED * interaction.size:
         raise ValueError(
-            f"its well lies at {interaction.size:.3g}, but the box leaves only {spacing:.3g} between "
-            "particles. Check the unit of the density or the lengths."
+            f"its well lies at {interaction.size:.3g}, but the box leaves only {spacing:.3g} "
+            "between particles. Check the unit of the density or the lengths."
         )
     if spacing <= interaction.core and not job.system.start:
         raise ValueError(

@@ -13,8 +13,8 @@ from hpcpimc.job.quantities import rounded
 from hpcpimc.job.scales import find_scales
 from hpcpimc.job.system import blaming, pair_key, resolve_system, with_confinement
 from hpcpimc.model import actions
-from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
+from hpcpimc.model.time_step import default_action, default_rate
 from hpcpimc.model.waves import most_wavenumber
 
 FEWEST_DEFAULT_SLICES = 4
@@ -108,35 +108,14 @@ def _temperatures(given: list[float]) -> tuple[float, ...]:
     return temperatures
 
 
-def _default_action(scales: Scales) -> str:
-    singular = any(
-        each.hard_core or each.plunge or each.spike for each in scales.interactions.values()
-    )
-    return "pair-product" if singular else "chin"
-
-
-def _rate_for_hard_core(interaction: Interaction, scales: Scales) -> float:
-    """The least 1 / tau at which its action ends within the box, and keeps rods from crossing."""
-    if not interaction.hard_core:
-        return 0
-    gap = 0.45 * min(scales.lengths, default=math.inf) - interaction.core
-    rates = [8 / gap**2 if gap > 0 else 0, 0.1 / interaction.core**2 * (scales.dimensions == 1)]
-    return interaction.diffusion * max(rates)
-
-
 def _path(given: schema.PathKeys, scales: Scales, coldest: float) -> spec.Discretisation:
-    action = given.action or _default_action(scales)
+    action = given.action or default_action(scales)
     if given.slices and given.time_step:
         raise Problem(("path", "time_step"), "give either slices or time_step. Remove one.")
     if given.time_step:
         slices = math.ceil(1 / (coldest * given.time_step) * (1 - 1e-9))
     else:
-        rate = scales.frequency / actions.DEFAULT_STEPS[action]
-        if action == "pair-product":  # which treats the external potential as the primitive does
-            rate = max(rate, scales.external_frequency / actions.DEFAULT_STEPS["primitive"])
-            for each in scales.interactions.values():
-                rate = max(rate, _rate_for_hard_core(each, scales))
-        default = math.ceil(rate / coldest)
+        default = math.ceil(default_rate(action, scales) / coldest)
         slices = given.slices or max(default, FEWEST_DEFAULT_SLICES)
     path = spec.Discretisation(action, slices, _action_parameters(given, action))
     if path.layers * scales.particles > MOST_BEADS:

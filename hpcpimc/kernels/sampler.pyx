@@ -14,6 +14,26 @@ from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.random cimport Random
 
 
+# On x86, a lane that underflows costs a hundred cycles unless it is flushed to zero.
+cdef extern from * nogil:
+    """
+    #if defined(__x86_64__)
+    #include <xmmintrin.h>
+    static unsigned flush_underflows(void) {
+        unsigned mode = _mm_getcsr();
+        _mm_setcsr(mode | 0x8040);
+        return mode;
+    }
+    static void restore_underflows(unsigned mode) { _mm_setcsr(mode); }
+    #else
+    static unsigned flush_underflows(void) { return 0; }
+    static void restore_underflows(unsigned mode) {}
+    #endif
+    """
+    unsigned flush_underflows()
+    void restore_underflows(unsigned mode)
+
+
 cdef class Sampler:
     """Sweeps and measures one configuration.
 
@@ -96,7 +116,7 @@ cdef class Sampler:
         self.backbone.stretch(sqrt(beta / old_beta))
         self.paths.set_beta(beta)
         with nogil:
-            self.action.load()
+            self.load()
         memcpy(self.stretched, self.paths.position, self.paths_size)
         self.stretched_beta = beta
         memcpy(self.paths.position, self.unstretched, self.paths_size)
@@ -126,19 +146,27 @@ cdef class Sampler:
 
     cdef void load_if_stale(self) noexcept nogil:
         if not self.loaded:
-            self.action.load()
+            self.load()
             self.loaded = True
+
+    cdef void load(self) noexcept nogil:
+        cdef unsigned mode = flush_underflows()
+        self.action.load()
+        restore_underflows(mode)
 
     cdef void sweep(self) noexcept nogil:
         cdef int n
+        cdef unsigned mode = flush_underflows()
         self.load_if_stale()
         for n in range(self.move_count):
             (<Move>self.moves[n]).sweep()
         self.paths.fold()
         self.action.load()
+        restore_underflows(mode)
 
     cdef void measure(self, int anchors, double* sums, double* products) noexcept nogil:
         cdef int n, other, start = 0, count = self.scalar_count
+        cdef unsigned mode = flush_underflows()
         self.snapshot.take(anchors)
         memset(self.scalars, 0, count * sizeof(double))
         for n in range(self.estimator_count):
@@ -150,3 +178,4 @@ cdef class Sampler:
             sums[n] += self.scalars[n]
             for other in range(count):
                 products[n * count + other] += self.scalars[n] * self.scalars[other]
+        restore_underflows(mode)

@@ -46,6 +46,3 @@ ACTIONS: dict[str, Callable[..., Slice]] = {
     "chin": chin,
     "pair-product": primitive,  # for all but the pairs, whose action is tabulated
 }
-
-# The default time step, times the frequency of the system. docs/methods.md gives the biases.
-DEFAULT_STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.3}

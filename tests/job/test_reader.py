@@ -32,7 +32,7 @@ def test_defaults(read):
     assert job.system.pair_potentials == {(0, 0): {"type": "aziz-1995"}}
     assert (job.system.confinement.strength, job.system.confinement.power) == (10.956, 20)
     assert job.sampling.moves == ("shift", "staging", "worm")
-    assert (job.path.action, job.path.slices, job.path.layers) == ("chin", 87, 261)
+    assert (job.path.action, job.path.slices, job.path.layers) == ("pair-product", 87, 87)
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

@@ -147,3 +147,23 @@ def test_a_lammps_table_must_name_its_units(tmp_path):
     (tmp_path / "he.table").write_text(f"HE\nN 50\n\n{rows}")
     with pytest.raises(InputError, match="Give length_unit and energy_unit"):
         read(f"{HELIUM}, pair_potential: {{type: table, file: {tmp_path}/he.table}}")
+
+
+@pytest.mark.parametrize(
+    ("system", "action"),
+    [
+        (HELIUM, "pair-product"),
+        (f"{HELIUM}, box: {{density: 0.0218}}", "pair-product"),
+        ("particles: [{species: H2, count: 8}]", "pair-product"),
+        (
+            "particles: [{species: H2, count: 4}, {species: Ne, count: 4}], pair_potential: buck",
+            "chin",
+        ),
+        (f"{HELIUM}, external_potential: {{type: harmonic, omega: 8}}", "chin"),
+        (f"{MODEL}, {formula('exp(-r^2)')}", "chin"),
+        (f"{MODEL}, {formula('exp(-r) / r')}", "pair-product"),
+        (MODEL, "chin"),
+    ],
+)
+def test_default_action(system, action):
+    assert read(system).path.action == action

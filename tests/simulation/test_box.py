@@ -108,7 +108,8 @@ def test_particle_in_a_lattice():
 def test_tail_correction_is_the_integral_of_what_the_cutoff_removes():
     results = []
     for corrected in (False, True):
-        job = boxed(6, [6, 6, 7], "boltzmann", temperatures=3, path={"slices": 4})
+        job = boxed(6, [6, 6, 7], "boltzmann", temperatures=3)
+        job["path"] = {"action": "chin", "slices": 4}
         job["system"]["box"] |= {"cutoff": 2.5, "tail_correction": corrected}
         job["system"]["pair_potential"] = {"type": "expression", "formula": "1/r^12 - 2/r^6"}
         job["run"] = {"equilibration": 20, "sweeps": 40, "seed": 6}

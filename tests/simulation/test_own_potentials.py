@@ -22,7 +22,8 @@ def helium(potential):
     system = {"particles": [{"species": "He4", "count": 5}], "pair_potential": potential}
     system["confinement"] = {"radius": 9, "strength": 10}
     run = {"equilibration": 20, "sweeps": 40, "seed": 1}
-    return {"system": system, "temperatures": 1, "path": {"slices": 20}, "run": run}
+    path = {"action": "chin", "slices": 20}
+    return {"system": system, "temperatures": 1, "path": path, "run": run}
 
 
 def bundled_table(folder):

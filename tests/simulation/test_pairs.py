@@ -58,7 +58,7 @@ def test_free_pair_in_its_confinement(precision):
             "confinement": {"radius": 4, "strength": 10},
         },
         "temperatures": 1,
-        "path": {"slices": 10},
+        "path": {"action": "chin", "slices": 10},
         "sampling": {"precision": precision},
         "run": {"sweeps": 100_000, "seed": 2},
     }

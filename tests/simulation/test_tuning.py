@@ -8,7 +8,7 @@ def hydrogen(sweeps):
     return {
         "system": {"particles": [{"species": "H2", "count": 6}]},
         "temperatures": 3,
-        "path": {"slices": 20},
+        "path": {"action": "chin", "slices": 20},
         "run": {"equilibration": 3000, "sweeps": sweeps, "seed": 1},
     }
 

@@ -25,7 +25,9 @@ from hpcpimc.kernels.actions.radial cimport (
     Spline,
     Wall,
     hessian_product,
+    nearness_of,
     spline_at,
+    spline_near,
     spline_of,
     wall_at,
 )
@@ -62,6 +64,7 @@ cdef class BeadAction(TiledAction):
     cdef Points* whole_gradient
     cdef Points* deviation
     cdef Points* velocity  # lambda grad V
+    cdef lanes* near  # new and old, in turn
 
     def __init__(self, Paths paths, potential_shares, force_shares, splines, surroundings):
         super().__init__(paths, surroundings.free)
@@ -74,6 +77,7 @@ cdef class BeadAction(TiledAction):
         self.whole_gradient = self.allocate_points()
         self.deviation = self.allocate_points()
         self.velocity = self.allocate_points()
+        self.near = <lanes*>allocate(self.memory, 2 * (self.particles + 1), sizeof(lanes))
         for layer in range(paths.layers):
             n = layer // LANES
             (<real*>&self.terms[n].potential_share)[layer % LANES] = potential_shares[layer]
@@ -102,7 +106,6 @@ cdef class BeadAction(TiledAction):
             self.wall.strength = surroundings.confinement.strength
             self.wall.inverse_square_radius = surroundings.confinement.radius ** -2.0
             self.wall.power = surroundings.confinement.power
-            self.wall.least_ratio = 1e-16 ** (2.0 / self.wall.power)
 
     cdef void load(self) noexcept nogil:
         cdef int n
@@ -228,13 +231,21 @@ cdef class BeadAction(TiledAction):
 
     cdef lanes pair_change(self, const Tile* tile, int group) noexcept nogil:
         """The change in the pair potential with one group."""
-        cdef int other
+        cdef int other, first = self.first_label[group], end = self.first_label[group + 1]
         cdef Spline spline = self.splines[self.kind * self.groups + group]
         cdef Cell cell = self.cell
-        cdef lanes new, old, label = fill(self.first_label[group]), change = fill(0)
-        for other in range(self.first_label[group], self.first_label[group + 1]):
-            new = spline_at(&spline, separation(&cell, tile.new, tile.position[other])).value
-            old = spline_at(&spline, separation(&cell, tile.old, tile.position[other])).value
+        cdef const Points* position = tile.position
+        cdef Points to = tile.new, origin = tile.old
+        cdef lanes* near = self.near
+        cdef lanes new, old, label = fill(first), change = fill(0)
+        for other in range(first, end):  # two short loops overlap better than a long one
+            near[2 * other] = nearness_of(&spline.grid, separation(&cell, to, position[other]))
+            near[2 * other + 1] = nearness_of(
+                &spline.grid, separation(&cell, origin, position[other])
+            )
+        for other in range(first, end):
+            new = spline_near(&spline, near[2 * other], to).value
+            old = spline_near(&spline, near[2 * other + 1], origin).value
             change = where_equal(tile.mover, label, change, change + (new - old))
             label = label + 1
         return change

@@ -45,6 +45,50 @@ cdef inline Geometry geometry_of(const LinkTable* table, Points middle, Points s
     return link
 
 
+# A pair of links that waits for its action. Short loops over these keep one table at a time
+# in the registers.
+cdef struct Waiting:
+    lanes place, s, z, weight
+
+
+cdef inline void enqueue(
+    Waiting* pair, const LinkTable* table, Points middle, Points step, lanes weight
+) noexcept nogil:
+    cdef Geometry link = geometry_of(table, middle, step)
+    pair.place, pair.s, pair.z, pair.weight = link.place, link.s, link.z, weight
+
+
+cdef inline lanes weighted_sum(
+    const LinkTable* table, const Waiting* pairs, int count
+) noexcept nogil:
+    return (
+        sum_two_terms(table, 0, pairs, count)
+        + sum_two_terms(table, 1, pairs, count)
+        + sum_two_terms(table, 2, pairs, count)
+    )
+
+
+cdef inline lanes sum_two_terms(
+    const LinkTable* table, int which, const Waiting* pairs, int count
+) noexcept nogil:
+    cdef int n
+    cdef lanes u, s, z, first, second, term, total = fill(0)
+    cdef lanes terms[6]
+    cdef const real* coefficients = table.tables[<int>VALUE][which]
+    for n in range(count):
+        u, s, z = look_up(coefficients, pairs[n].place, terms), pairs[n].s, pairs[n].z
+        first = (terms[2] * u + terms[1]) * u + terms[0]
+        second = (terms[5] * u + terms[4]) * u + terms[3]
+        if which == 0:
+            term = first + s * second
+        elif which == 1:
+            term = z * first + s * s * second
+        else:
+            term = z * (s * first + z * second)
+        total = total + pairs[n].weight * term
+    return total
+
+
 cdef inline lanes combine(const lanes* c, lanes s, lanes z) noexcept nogil:
     return c[0] + s * (c[1] + s * c[3] + z * c[4]) + z * (c[2] + z * c[5])
 

@@ -13,9 +13,12 @@ from hpcpimc.kernels.actions.link_table cimport (
     Geometry,
     LinkTable,
     LinkTerm,
+    Waiting,
+    enqueue,
     geometry_of,
     link_at,
     slope_along,
+    weighted_sum,
 )
 from hpcpimc.kernels.actions.radial cimport grid_of, table_of
 
@@ -52,7 +55,9 @@ cdef class LinkAction(BeadAction):
     cdef Level* levels
     cdef Level* level
     cdef int level_count
-    cdef Link* link_deviation  # work space for one tile
+    # Work space for one tile, by label.
+    cdef Link* link_deviation
+    cdef Waiting* waiting
 
     def __init__(self, Paths paths, tables, surroundings):
         shares = np.full(paths.layers, 1.0 / paths.layers)
@@ -64,6 +69,7 @@ cdef class LinkAction(BeadAction):
         for layer in range(paths.layers):
             (<real*>&self.links[layer // LANES].exists)[layer % LANES] = 1
         self.link_deviation = <Link*>allocate(self.memory, self.particles + 1, sizeof(Link))
+        self.waiting = <Waiting*>allocate(self.memory, self.particles + 1, sizeof(Waiting))
         self.level_count = len(tables)
         self.levels = <Level*>allocate(self.memory, self.level_count, sizeof(Level))
         for n, (beta, by_pair) in enumerate(tables.items()):
@@ -124,17 +130,36 @@ cdef class LinkAction(BeadAction):
                 put_link(&out[label], lane, end, step)
 
     cdef lanes sum_links(self, int n, int a, int b) noexcept nogil:
-        cdef int label, other
-        cdef LinkTable table = self.level.links[a * self.groups + b]
+        cdef int label, end
+        cdef lanes total = fill(0)
+        for label in range(self.first_label[a], self.first_label[a + 1]):
+            end = min(label, self.first_label[b + 1])
+            total = total + self.with_group(
+                n, &self.links[n].link[label], a, b, end, fill(-1), fill(-1)
+            )
+        return total
+
+    cdef lanes with_group(
+        self, int n, const Link* own, int kind, int group, int end, lanes mover, lanes gap
+    ) noexcept nogil:
+        """The action of `own` with the links of a group, up to label `end`, but for two labels."""
+        cdef int other, first = self.first_label[group]
+        cdef LinkTable table = self.level.links[kind * self.groups + group]
         cdef Cell cell = self.cell
         cdef const Link* link = self.links[n].link
-        cdef lanes row, total = fill(0)
-        for label in range(self.first_label[a], self.first_label[a + 1]):
-            row = fill(0)
-            for other in range(self.first_label[b], min(label, self.first_label[b + 1])):
-                row = row + between(&table, &cell, &link[label], &link[other])
-            total = total + row
-        return total
+        cdef Waiting* waiting = self.waiting
+        cdef Points middle = own.middle, step = own.step
+        cdef lanes label = fill(first)
+        for other in range(first, end):
+            enqueue(
+                &waiting[other - first],
+                &table,
+                separation(&cell, middle, link[other].middle),
+                minus(step, link[other].step),
+                where_equal(mover, label, fill(0), where_equal(gap, label, fill(0), fill(1))),
+            )
+            label = label + 1
+        return weighted_sum(&table, waiting, end - first)
 
     cdef void weigh(self, Segment segment) noexcept nogil:
         cdef int n, bead
@@ -154,27 +179,18 @@ cdef class LinkAction(BeadAction):
         BeadAction.weigh(self, segment)
 
     cdef void weigh_tile(self, int n) noexcept nogil:
-        cdef int group, other, layer = self.paths.tail // self.particles
+        cdef int group, end, layer = self.paths.tail // self.particles
         cdef Links* links = &self.links[n]
-        cdef LinkTable table
-        cdef Cell cell = self.cell
-        cdef lanes change, label, total = fill(0), mover = self.tiles[n].mover, gap = fill(-1)
+        cdef lanes new, old, total = fill(0), mover = self.tiles[n].mover, gap = fill(-1)
         if self.paths.tail >= 0 and layer // LANES == n:
             (<real*>&gap)[layer % LANES] = self.paths.tail - layer * self.particles
         BeadAction.weigh_tile(self, n)
         for group in range(self.groups):
-            if not self.splines[self.kind * self.groups + group].table:
-                continue
-            table = self.level.links[self.kind * self.groups + group]
-            label = fill(self.first_label[group])
-            for other in range(self.first_label[group], self.first_label[group + 1]):
-                change = (
-                    links.new_counts * between(&table, &cell, &links.new, &links.link[other])
-                    - links.old_counts * between(&table, &cell, &links.old, &links.link[other])
-                )
-                change = where_equal(gap, label, fill(0), change)
-                total = where_equal(mover, label, total, total + change)
-                label = label + 1
+            if self.splines[self.kind * self.groups + group].table:
+                end = self.first_label[group + 1]
+                new = self.with_group(n, &links.new, self.kind, group, end, mover, gap)
+                old = self.with_group(n, &links.old, self.kind, group, end, mover, gap)
+                total = total + (links.new_counts * new - links.old_counts * old)
         links.change = total
         self.tiles[n].change = self.tiles[n].change + total
 
@@ -280,15 +296,6 @@ cdef class LinkAction(BeadAction):
 cdef inline void put_link(Link* link, int lane, Point end, Point step) noexcept nogil:
     put(&link.middle, lane, point.minus(end, point.times(0.5, step)))
     put(&link.step, lane, step)
-
-
-cdef inline lanes between(
-    const LinkTable* table, const Cell* cell, const Link* a, const Link* b
-) noexcept nogil:
-    cdef Geometry pair = geometry_of(
-        table, separation(cell, a.middle, b.middle), minus(a.step, b.step)
-    )
-    return link_at(table, VALUE, &pair).value
 
 
 # Parts of `Slopes`, by lane.

@@ -47,8 +47,7 @@ cdef inline real* table_of(list owner, const double[:, :] coefficients) except N
     cdef real* table = <real*>allocate(owner, 8 * max(pieces, 32), sizeof(real))
     for piece in range(pieces):
         for term in range(TERMS):
-            if not -1e-25 < coefficients[piece, term] < 1e-25:  # subnormal numbers are slow
-                table[table_place(piece, term)] = coefficients[piece, term]
+            table[table_place(piece, term)] = coefficients[piece, term]
     return table
 
 
@@ -73,15 +72,19 @@ cdef inline Spline spline_of(list owner, grid, coefficients) except *:
     return spline
 
 
+cdef inline lanes nearness_of(const Grid* grid, Points r) noexcept nogil:
+    if grid.rooted:
+        return nearness(grid, root(dot(r, r) + fill(1e-24)) + fill(grid.shift))
+    return nearness(grid, fill(grid.shift) + r.x * r.x + r.y * r.y + r.z * r.z)
+
+
 cdef inline Radial spline_at(const Spline* spline, Points r) noexcept nogil:
+    return spline_near(spline, nearness_of(&spline.grid, r), r)
+
+
+cdef inline Radial spline_near(const Spline* spline, lanes near, Points r) noexcept nogil:
     """Horner's rule with two derivatives. The compiler drops those that go unused."""
     cdef const Grid* grid = &spline.grid
-    cdef lanes near, length = fill(1)
-    if grid.rooted:
-        length = root(dot(r, r) + fill(1e-24))
-        near = nearness(grid, length + fill(grid.shift))
-    else:
-        near = nearness(grid, fill(grid.shift) + r.x * r.x + r.y * r.y + r.z * r.z)
     cdef lanes terms[6]
     cdef lanes u = look_up(spline.table, place_of(grid, near), terms)
     cdef lanes second = terms[5]  # half of the second derivative
@@ -96,7 +99,9 @@ cdef inline Radial spline_at(const Spline* spline, Points r) noexcept nogil:
     cdef lanes ratio = fill(grid.rate) * near
     cdef lanes speed = ratio * near  # 2 d(place)/dx
     cdef lanes slope = first * speed, bend = 2 * speed * (second * speed + first * ratio)
+    cdef lanes length
     if grid.rooted:
+        length = root(dot(r, r) + fill(1e-24))
         slope = slope / (2 * length)
         bend = (bend / 4 - slope) / (length * length)
     return Radial(value, slope, bend)
@@ -106,17 +111,16 @@ cdef inline Radial spline_at(const Spline* spline, Points r) noexcept nogil:
 cdef struct Wall:
     real strength, inverse_square_radius
     int power
-    real least_ratio  # below it the wall is nil, and its powers would be slow subnormal numbers
 
 
 cdef inline Radial wall_at(const Wall* wall, Points r) noexcept nogil:
     cdef lanes q = dot(r, r) + fill(1e-24)
-    cdef lanes ratio = at_least(q * fill(wall.inverse_square_radius), fill(wall.least_ratio))
+    cdef lanes ratio = q * fill(wall.inverse_square_radius)
     cdef lanes base = ratio
     cdef lanes lower = fill(wall.strength)  # becomes strength (r / radius)^(power - 2)
     cdef int exponent = (wall.power - 2) >> 1
     if wall.power & 1:
-        lower = lower * root(ratio)
+        lower = lower * root(ratio + fill(1e-30))
     while exponent:
         if exponent & 1:
             lower = lower * base

@@ -1,0 +1,38 @@
+"""The default action and time step of a system. docs/actions.md gives the measurements."""
+
+import math
+
+from hpcpimc.model.interaction import Interaction
+from hpcpimc.model.scales import Scales
+
+# The time step times the system's frequency.
+STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.12}
+# Pair products allow this step where the error of other actions comes from the core.
+CORE_STEP = 0.55
+SHALLOW = 2.3  # a well's quantum over its depth: helium has 4.4, H2 2.7, D2 1.9 and neon 1.0
+
+
+def default_action(scales: Scales) -> str:
+    pairs = scales.interactions.values()
+    if any(each.hard_core or each.plunge or each.spike for each in pairs):
+        return "pair-product"
+    as_quick = default_rate("pair-product", scales) < 1.5 * default_rate("chin", scales)
+    return "pair-product" if pairs and as_quick else "chin"
+
+
+def default_rate(action: str, scales: Scales) -> float:
+    """1 / tau"""
+    if action != "pair-product":
+        return scales.frequency / STEPS[action]
+    rates = [_rate_of_pair(each, scales) for each in scales.interactions.values()]
+    return max([scales.external_frequency / STEPS["primitive"], *rates])
+
+
+def _rate_of_pair(pair: Interaction, scales: Scales) -> float:
+    if pair.hard_core:
+        # Its action must also end within the box, and keep rods from crossing.
+        gap = 0.45 * min(scales.lengths, default=math.inf) - pair.core
+        rates = (8 / gap**2 if gap > 0 else 0, 0.1 / pair.core**2 * (scales.dimensions == 1))
+        return max(pair.frequency / CORE_STEP, pair.diffusion * max(rates))
+    shallow = pair.core and pair.size < pair.spacing and pair.frequency > SHALLOW * pair.depth > 0
+    return pair.frequency / (CORE_STEP if shallow else STEPS["pair-product"])

@@ -1,0 +1,71 @@
+"""Liquid helium with 64 atoms against published values, per atom.
+
+The energies are from Boninsegni, arXiv:physics/0506020, as tabulated in the repository
+VesaApaja/Book_Codes. The superfluid fractions are from that repository's own runs, with aziz-1995.
+"""
+
+from math import hypot
+
+import numpy as np
+import pytest
+
+from tests.systems import bundled
+from validation.tables import estimate, row, value
+
+SUPERFLUID = {1.0: (0.98, 0.03), 2.0: (0.53, 0.03), 2.5: (0.054, 0.004)}
+
+
+@pytest.mark.parametrize(
+    ("name", "sweeps", "kinetic", "potential"),
+    [
+        ("liquid-he4-cold", 6_000, (14.123, 0.028), (-21.3127, 0.0025)),
+        ("liquid-he4", 20_000, (14.862, 0.071), (-21.4810, 0.0078)),
+    ],
+)
+def test_energies(simulate, name, sweeps, kinetic, potential):
+    job = bundled(name, sweeps, 1500, measure=["pair_distribution", "structure_factor"])
+    (results,) = simulate(job).results
+    observables = results.observables
+    row(
+        results.temperature,
+        *(value(*kinetic), estimate(observables["kinetic_energy"], 64)),
+        *(value(*potential), estimate(observables["potential_energy"], 64)),
+        *(
+            estimate(observables[n])
+            for n in ("pressure", "superfluid_fraction", "condensate_fraction")
+        ),
+    )
+    for curve in results.curves.values():
+        peak = np.argmax(curve.mean)
+        row("peak", f"{curve.x[peak]:.2f}", value(curve.mean[peak], curve.error[peak]))
+    # The references' own time step and cutoff are not known, and may each matter by 0.01 K.
+    for observable, (reference, its_error), largest_error in [
+        ("kinetic_energy", kinetic, 0.05),
+        ("potential_energy", potential, 0.02),
+    ]:
+        mean, error = observables[observable].mean / 64, observables[observable].error / 64
+        assert error < largest_error
+        assert abs(mean - reference) < 4 * hypot(error, its_error) + 0.02
+
+
+@pytest.mark.parametrize("temperature", [1.0, 1.5, 2.0, 2.25, 2.5])
+def test_superfluid_and_condensate_fractions(simulate, temperature):
+    sweeps = round(10_000 * temperature)
+    job = bundled("liquid-he4-superfluid", sweeps, 1500, temperatures=temperature, scan=None)
+    (results,) = simulate(job).results
+    superfluid, curve = results.observables["superfluid_fraction"], results.curves["density_matrix"]
+    far = curve.x > 6
+    # Neighbouring bins share their excursions of the worm, so their errors are added linearly.
+    plateau = value(curve.mean[far].mean(), curve.error[far].mean())
+    reference = SUPERFLUID.get(temperature)
+    condensate = estimate(results.observables["condensate_fraction"])
+    row(
+        temperature,
+        value(*reference) if reference else "",
+        estimate(superfluid),
+        condensate,
+        plateau,
+    )
+    assert superfluid.error < 0.07
+    if reference:
+        assert abs(superfluid.mean - reference[0]) < 4 * hypot(superfluid.error, reference[1])
