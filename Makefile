@@ -17,7 +17,7 @@ export OMPI_MCA_hwloc_base_binding_policy := none
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
-.PHONY: build demo test validate benchmark lint clean
+.PHONY: build demo test test-cluster validate benchmark lint clean
 
 build: $(VENV)/built
 
@@ -29,11 +29,16 @@ $(VENV)/built: pyproject.toml setup.py $(KERNELS)
 demo: build
 	$(RUN) mpirun -n 2 python -m hpcpimc jobs/demo.yaml --output runs/demo
 
-# TESTS narrows the second command, or adds flags to it.
+# TESTS narrows the pytest command, or adds flags to it.
+PYTEST := $(RUN) python -m pytest -n logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
 test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
-	$(RUN) python -m pytest --ignore tests/parallel -n logical --maxprocesses 4 \
-		--dist loadfile --no-loadscope-reorder $(TESTS)
+	$(PYTEST) --ignore tests/parallel --ignore tests/cluster $(TESTS)
+
+# These start a SLURM of their own, and are skipped without it or without parallel HDF5.
+test-cluster: build
+	$(PYTEST) tests/cluster $(TESTS)
 
 validate: build
 	$(RUN) python -m pytest --capture=no --quiet validation
@@ -41,6 +46,7 @@ validate: build
 benchmark: build
 	$(RUN) python -m benchmarks.kernels
 	$(RUN) python -m benchmarks.scaling
+	$(RUN) python -m benchmarks.actions
 	$(RUN) python -m benchmarks.drop $(if $(PEER),--peer "$(PEER)")
 
 lint: build

@@ -17,6 +17,7 @@ KERNELS = Path("hpcpimc/kernels")
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
 # Cython's `inline` is only a hint, and a call in the pair loop would spill its vectors.
 FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
+USER_FLAGS = shlex.split(os.environ.get("CFLAGS", ""))  # repeated last, so that they win
 LANE_FLAGS = {
     "scalar": ["-DLANES_DOUBLE"],
     "portable": ["-DLANES_PORTABLE"],
@@ -46,7 +47,7 @@ def extension(source: Path) -> Extension:
         include_dirs=[numpy.get_include(), str(KERNELS / "actions")],
         library_dirs=[str(Path(numpy.__file__).parent / "random/lib")] * needs_gaussians,
         libraries=["npyrandom"] * needs_gaussians + ["m"],
-        extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []),
+        extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []) + USER_FLAGS,
     )
 
 

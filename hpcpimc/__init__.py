@@ -1,4 +1,4 @@
-"""Path integral Monte Carlo for quantum clusters at finite temperature.
+"""Path integral Monte Carlo for quantum clusters and liquids at finite temperature.
 
 `run` and `load`, and the results that they return, are the public interface. Every module
 below this one is private. Imports wait until they are needed, because many ranks share one disk.

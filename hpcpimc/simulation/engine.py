@@ -3,6 +3,7 @@
 import importlib
 import os
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -71,16 +72,13 @@ class Engine:
         paths = Paths(scales.counts, scales.diffusions, system.dimensions, link, scales.lengths)
         around = Surroundings(scales.omega, scales.fields, system.confinement, system.free)
         module = importlib.import_module(f"hpcpimc.kernels.actions.{self.kernel}")
-        action: Action
         if self.tables:
             by_beta: dict[float, dict[Kinds, LinkTable]] = {}
             for (level, a, b), table in self.tables.items():
                 by_beta.setdefault(1 / job.temperatures[level], {})[a, b] = table
-            action = module.LinkAction(paths, by_beta, around)
-        else:
-            force /= job.path.slices**2
-            action = module.BeadAction(paths, potential, force, self.splines, around)
-        return action
+            return cast(Action, module.LinkAction(paths, by_beta, around))
+        force /= job.path.slices**2
+        return cast(Action, module.BeadAction(paths, potential, force, self.splines, around))
 
     def _anchors(self, temperature: float) -> int:
         wanted = round(self.job.scales.frequency / (temperature * ANCHOR_SPACING))

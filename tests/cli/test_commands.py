@@ -15,6 +15,7 @@ import yaml
 import hpcpimc
 from hpcpimc.cli.commands import JOBS
 from hpcpimc.cli.progress import choose_display
+from hpcpimc.job.reader import read_requests
 from hpcpimc.simulation.launch import launch
 from hpcpimc.simulation.plan import Order
 from hpcpimc.simulation.world import World
@@ -62,6 +63,7 @@ def test_bad_input_gives_one_message_and_writes_nothing(shell, arguments, messag
 
 def test_example_and_check(shell):
     assert "he4-20" in shell("example")[0]
+    assert shell("example", "aziz-1979.dat")[0] == (JOBS / "aziz-1979.dat").read_text()
     assert "Did you mean 'he4-20'" in shell("example", "he4-2", code=2)[1]
     (shell.folder / "job.yaml").write_text(shell("example", "h2-13")[0])
     out, _ = shell("check", "job.yaml")
@@ -71,11 +73,16 @@ def test_example_and_check(shell):
 
 
 @pytest.mark.parametrize("path", sorted(JOBS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_every_bundled_job_runs(path):
+def test_every_bundled_job_runs(path, monkeypatch):
+    """At its lowest temperature, and in its first task."""
+    monkeypatch.chdir(JOBS)
     job = yaml.safe_load(path.read_text()) | {"replicas": 1}
+    job["temperatures"] = read_requests(path)[0].job.temperatures[0]
     job["run"] = {"equilibration": 10, "sweeps": 2, "seed": 1}
-    coldest = hpcpimc.run(job).results[0]
-    assert coldest.observables["potential_energy"].mean < 0
+    results = hpcpimc.run(job, task=0)
+    potential = results.results[0].observables["potential_energy"].mean
+    bound = results.job["system"]["external_potential"] == "none" and "ideal" not in path.stem
+    assert potential < 0 if bound else abs(potential) < 100
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

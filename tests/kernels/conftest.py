@@ -1,4 +1,5 @@
-from functools import partial
+import os
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ SYSTEMS = {
     "cluster": {"confinement": {"radius": 4.5, "power": 7}},
     "flat": {"dimensions": 2, "external_potential": TRAP, "confinement": {"radius": 6}},
     "ideal": {"pair_potential": "none", "confinement": {"radius": 4, "strength": 5, "power": 4}},
-    "box": {**MIXTURE, "box": {"lengths": [7.5, 8, 9]}},
+    "box": {**MIXTURE, "box": {"lengths": [9.5, 10, 11]}},
     "mixture": {**MIXTURE, "confinement": {"radius": 5.5, "power": 6}},
     "field": {
         "pair_potential": {"type": "expression", "formula": "30 * exp(-r) / (r + 1)"},
@@ -70,8 +71,6 @@ class Bench:
         self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
         paths = self.walker.paths
         self.configuration = (paths.positions(), paths.links(), paths.images())
-        self.place(self.beta)
-        self.action.rebuild()
         self.kinds = np.repeat(range(len(job.scales.counts)), job.scales.counts)
         self.diffusions = np.array(job.scales.diffusions)[self.kinds]
         self.sides = np.array(job.scales.lengths)
@@ -79,6 +78,12 @@ class Bench:
         for (a, b), each in job.scales.interactions.items() if job.system.box else ():
             pairs = np.sum(self.kinds == a) * np.sum(self.kinds == b) / (1 + (a == b))
             self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
+
+    def reset(self):
+        self.bits.state = np.random.SFC64(2).state
+        self.place(self.beta)
+        self.action.rebuild()
+        return self
 
     def place(self, beta):
         self.sampler.place(*self.configuration, beta)
@@ -188,4 +193,9 @@ def system(request):
 
 @pytest.fixture(params=ACTIONS)
 def bench(request, system, precision):
-    return Bench(system, request.param, precision)
+    return build_bench(system, request.param, precision, os.getenv("HPCPIMC_INSTRUCTIONS")).reset()
+
+
+@cache
+def build_bench(system, action, precision, instructions):
+    return Bench(system, action, precision)
