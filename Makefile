@@ -45,6 +45,7 @@ validate: build
 
 benchmark: build
 	$(RUN) python -m benchmarks.kernels
+	$(RUN) python -m benchmarks.potentials
 	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.actions
 	$(RUN) python -m benchmarks.drop $(if $(PEER),--peer "$(PEER)")

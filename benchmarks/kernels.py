@@ -2,6 +2,7 @@
 
 import os
 import time
+from typing import Any
 
 from benchmarks.workloads import DROP
 from hpcpimc.job.reader import read_requests, settle
@@ -14,11 +15,9 @@ from hpcpimc.simulation.world import World
 EQUILIBRATION, SWEEPS, REPEATS = 500, 100, 7
 
 
-def prepared(kernel: str) -> Ensemble:
-    os.environ["HPCPIMC_INSTRUCTIONS"] = kernel
-    sampling = {"precision": "double" if kernel == "scalar" else "single"}
+def prepared(source: dict[str, Any]) -> Ensemble:
     run = {"equilibration": EQUILIBRATION, "seed": 1}
-    job = settle(read_requests(DROP | {"sampling": sampling, "run": run})[0].job, ranks=1)
+    job = settle(read_requests(source | {"run": run})[0].job, ranks=1)
     ensemble = Ensemble(Engine(job), range(1), Layout(1, 1, 1), World())
     ensemble.begin(None)
     ensemble.advance(EQUILIBRATION)
@@ -31,14 +30,29 @@ def sweep_seconds(ensemble: Ensemble) -> float:
     return (time.process_time() - began) / SWEEPS
 
 
-def main() -> None:
-    ensembles = {kernel: prepared(kernel) for kernel in ("scalar", *instruction_sets())}
-    # The kernels take turns, so that they share the machine's noise.
+def median_sweep_seconds(ensembles: dict[str, Ensemble]) -> dict[str, float]:
+    """They take turns, so that they share the machine's noise."""
     turns = [{k: sweep_seconds(each) for k, each in ensembles.items()} for _ in range(REPEATS)]
-    median = {k: sorted(turn[k] for turn in turns)[REPEATS // 2] for k in ensembles}
-    print("| Kernel | ms a sweep | Speed over scalar |\n|---|---|---|")
-    for kernel, seconds in median.items():
-        print(f"| {kernel} | {1e3 * seconds:.2f} | {median['scalar'] / seconds:.1f} |")
+    return {k: sorted(turn[k] for turn in turns)[REPEATS // 2] for k in ensembles}
+
+
+def on_kernel(kernel: str, path: dict[str, Any]) -> Ensemble:
+    os.environ["HPCPIMC_INSTRUCTIONS"] = kernel
+    sampling = {"precision": "double" if kernel == "scalar" else "single"}
+    return prepared(DROP | {"sampling": sampling, "path": path})
+
+
+def main() -> None:
+    kernels = ("scalar", *instruction_sets())
+    chin, pairs = (
+        median_sweep_seconds({kernel: on_kernel(kernel, path) for kernel in kernels})
+        for path in (DROP["path"], {"action": "pair-product"})
+    )
+    print("| Kernel | Chin, ms | Speed over scalar | Pair products, ms | Speed over scalar |")
+    print("|---|---|---|---|---|")
+    for kernel in kernels:
+        cells = (f"{1e3 * t[kernel]:.2f} | {t['scalar'] / t[kernel]:.1f}" for t in (chin, pairs))
+        print(f"| {kernel} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

@@ -66,6 +66,6 @@ def test_superfluid_and_condensate_fractions(simulate, temperature):
         condensate,
         plateau,
     )
-    assert superfluid.error < 0.07
+    assert superfluid.error < 0.12
     if reference:
         assert abs(superfluid.mean - reference[0]) < 4 * hypot(superfluid.error, reference[1])

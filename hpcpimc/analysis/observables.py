@@ -16,6 +16,8 @@ from hpcpimc.job.spec import Job
 
 ESTIMATORS_DISAGREE = "estimators disagree"
 RARE_EXCHANGE = "exchange too rare"
+RARE_OPENING = "open paths too rare"
+ESCAPE = "a particle escaped"
 STRAYS = "outside the fitted potential"
 RARE_WINDING = "winding too rare"
 
@@ -49,12 +51,17 @@ def estimate_observables(
         winds = job.system.box and set(kinds) & set(job.worm_kinds)
         if winds and _is_rare(samples.series[f"winding{suffix}"]):
             _flag(observables, RARE_WINDING, [superfluid])
+        condensate = f"condensate_fraction{suffix}"
+        if condensate in samples.series and _is_rare(samples.series[condensate]):
+            _flag(observables, RARE_OPENING, [condensate])
     measured = [name for name, estimate in observables.items() if estimate.error > 0]
     for problem in (DRIFT, DISAGREEMENT):
         if any(problem in observables[name].problems for name in witnesses):
             _flag(observables, problem, measured)
     if samples.means.get("stray_pairs", 0) > MOST_STRAYS * job.system.count:
         _flag(observables, STRAYS, list(observables))
+    if job.scales.lets_escape and samples.means["mean_square_radius"] > job.extent**2:
+        _flag(observables, ESCAPE, list(observables))
     gap = samples.estimate(lambda m: m["energy_thermodynamic"] - m["energy_virial"], level)
     if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
         _flag(observables, ESTIMATORS_DISAGREE, measured)

@@ -27,6 +27,8 @@ ADVICE = {
         "Pairs went where the potential is cut off, so these results are wrong. Check the "
         "density, the trap and the confinement, and try more slices."
     ),
+    observables.ESCAPE: "These are not the bound system's results: lower the temperature.",
+    observables.RARE_OPENING: "The worm opened too seldom to give an error bar: run longer.",
     observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
 }
 
@@ -72,9 +74,7 @@ def _confinement(
         scales = job.scales
         if scales.holds_together and job.system.free:
             return
-        if (scales.external and not scales.external.confining) or any(
-            math.isinf(each.reach) for each in scales.centred
-        ):
+        if scales.lets_escape:
             yield (
                 "The external potential levels off, so a particle can escape for good: the results "
                 "hold only while none has. Check that mean_square_radius is steady."

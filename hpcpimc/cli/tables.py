@@ -12,7 +12,7 @@ from hpcpimc.analysis.observables import EXTENSIVE
 from hpcpimc.analysis.results import Estimate, Point, Results, ScanResults, TemperatureResults
 from hpcpimc.simulation.plan import clock
 
-OVERVIEW = ("energy", "heat_capacity", "superfluid_fraction", "exchange_fraction")
+OVERVIEW = ("energy", "heat_capacity", "pressure", "superfluid_fraction", "exchange_fraction")
 UNRELIABLE_MARK = "A * marks an unreliable error bar."
 FIELDS = ("mean", "error", "tau_int", "reliable")
 

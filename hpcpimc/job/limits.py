@@ -62,8 +62,8 @@ def _check_box(job: Job, interaction: Interaction) -> None:
     assert cutoff
     if TAPER_START * cutoff < interaction.core:
         raise ValueError(
-            f"its core reaches beyond the box's cutoff of {cutoff:.3g}. Use a larger box, "
-            "and check the unit of the density."
+            f"its core reaches beyond the box's cutoff of {cutoff:.3g}. Raise the cutoff, "
+            "or enlarge the box."
         )
     spacing = box_lattice(job.system.count, box.lengths)[1]
     if interaction.depth and interaction.spacing and spacing < CRUSHED * interaction.size:

@@ -56,7 +56,13 @@ def _numbers(value: object, physical: bool) -> list[float]:
 def _constants(value: object, physical: bool) -> dict[str, float]:
     if not isinstance(value, dict):
         raise ValueError("expected names and numbers, as in {a: 1.5}.")
-    return {name: quantities.number(each) for name, each in value.items()}
+    constants = {}
+    for name, each in value.items():
+        try:
+            constants[name] = quantities.number(each)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error} Constants are in the job's units.") from None
+    return constants
 
 
 def _points(value: Any, physical: bool) -> list[list[float]]:

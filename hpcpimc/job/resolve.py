@@ -35,7 +35,7 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
         system=with_confinement(given.system, system, scales),
         temperatures=temperatures,
         replicas=given.replicas,
-        path=_path(given.path, scales, temperatures[0]),
+        path=_path(given.path, scales, temperatures[0], system.cutoff),
         sampling=spec.Sampling((), given.sampling.tempering, given.sampling.precision),
         run=spec.Run(**given.run.model_dump()),
         measure=_measure(given.measure or [], system),
@@ -81,9 +81,9 @@ def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
         )
     # Three peaks of a liquid's structure factor, or the momenta of a lone particle.
     if box:
-        spacing = (box.volume / job.system.count) ** (1 / scales.dimensions)
-        length = min(spacing, 4 * scales.thermal_length(job.temperatures[-1]))
-        length = spacing if scales.interactions else length
+        length = (box.volume / job.system.count) ** (1 / scales.dimensions)
+        if not scales.interactions:
+            length = min(length, 4 * scales.thermal_length(job.temperatures[-1]))
     else:
         length = scales.spacing or 4 * (scales.trap_width(coldest) or job.extent / 8)
     highest = most_wavenumber(box.lengths) if box else math.inf
@@ -92,7 +92,7 @@ def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
     return spec.Histograms(
         given.bins,
         given.radius or (job.extent if box else rounded(job.extent, 3)),
-        given.waves,
+        given.waves or (200 if box else 40),
         given.wavenumber or rounded(min(6 * math.pi / length, 0.99 * highest), 3),
     )
 
@@ -108,8 +108,10 @@ def _temperatures(given: list[float]) -> tuple[float, ...]:
     return temperatures
 
 
-def _path(given: schema.PathKeys, scales: Scales, coldest: float) -> spec.Discretisation:
-    action = given.action or default_action(scales)
+def _path(
+    given: schema.PathKeys, scales: Scales, coldest: float, cutoff: float | None
+) -> spec.Discretisation:
+    action = given.action or default_action(scales, cutoff)
     if given.slices and given.time_step:
         raise Problem(("path", "time_step"), "give either slices or time_step. Remove one.")
     if given.time_step:

@@ -172,7 +172,7 @@ class Run(Section):
 class Histograms(Section):
     bins: Annotated[int, whole(1, 10_000)] = 100
     radius: Annotated[Length | None, Auto] = None
-    waves: Annotated[int, whole(1, 1000)] = 40
+    waves: Annotated[Annotated[int, whole(1, 2000)] | None, Auto] = None
     wavenumber: Annotated[Annotated[float, quantity("inverse length")] | None, Auto] = None
 
 

@@ -91,6 +91,7 @@ class System:
             {"between": [first, second], "potential": self.pair_potentials.get((a, b), "none")}
             for a, second in enumerate(names)
             for b, first in enumerate(names[: a + 1])
+            if a != b or len(names) == 1 or self.particles[a].count > 1
         ]
         potentials = {"pair_potential": pairs[0]["potential"]}
         system = {

@@ -16,6 +16,7 @@ from hpcpimc.model.potentials import PHYSICAL_POTENTIALS
 from hpcpimc.model.scales import Kinds, Scales
 
 MOST_SPECIES = 8
+COMMON = ("system", "pair_potential")
 NONE = {"type": "none"}
 
 
@@ -131,11 +132,11 @@ def _pair_potentials(
         pairs[a, b] = ((*key, "potential"), entry.potential)
     for b, a in combinations_with_replacement(range(len(names)), 2):
         if a == b and len(names) > 1 and particles[a].count == 1:
-            pairs[a, b] = (("system",), NONE)  # a lone dopant
+            pairs[a, b] = (COMMON, NONE)  # a lone dopant
         elif (a, b) not in pairs and given.pair_potential:
-            pairs[a, b] = (("system", "pair_potential"), given.pair_potential)
+            pairs[a, b] = (COMMON, given.pair_potential)
         elif (a, b) not in pairs:
-            pairs[a, b] = (("system",), _default_potential(names[b], names[a]))
+            pairs[a, b] = (COMMON, _default_potential(names[b], names[a]))
     return dict(sorted(pairs.items()))
 
 

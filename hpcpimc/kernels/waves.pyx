@@ -7,13 +7,14 @@ from hpcpimc.kernels.point cimport square, times
 
 
 cdef class Waves:
-    """Each of `shells` holds the vectors of one length, as [vector, axis].
+    """Each of `shells` holds the vectors of about one length, as [vector, axis].
 
     With `any_direction`, a shell's first vector only gives its length.
     """
 
     def __init__(self, shells, bint any_direction):
-        cdef int shell, axis, used = 0
+        cdef int shell, row, axis, used = 0
+        cdef const double[:, :] vectors
         self.count = len(shells)
         self.dimensions = shells[0].shape[1]
         self.any_direction = any_direction
@@ -22,9 +23,10 @@ cdef class Waves:
         self.choices = <Point*>allocate(self.memory, sum(map(len, shells)), sizeof(Point))
         self.vector = <Point*>allocate(self.memory, self.count, sizeof(Point))
         for shell in range(self.count):
-            for vector in shells[shell].tolist():
+            vectors = shells[shell]
+            for row in range(vectors.shape[0]):
                 for axis in range(self.dimensions):
-                    (&self.choices[used].x)[axis] = vector[axis]
+                    (&self.choices[used].x)[axis] = vectors[row, axis]
                 used += 1
             self.first[shell + 1] = used
 

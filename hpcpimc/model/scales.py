@@ -77,6 +77,13 @@ class Scales:
             reached |= {kind for kinds in tied if reached & set(kinds) for kind in kinds}
         return reached >= set(range(len(self.counts)))
 
+    @property
+    def lets_escape(self) -> bool:
+        """Whether there is an external potential that levels off."""
+        if self.external:
+            return not self.external.confining
+        return any(math.isinf(each.reach) for each in self.centred)
+
     def largest(self, scale: str) -> float:
         return float(max((getattr(each, scale) for each in self.interactions.values()), default=0))
 

@@ -12,10 +12,12 @@ CORE_STEP = 0.55
 SHALLOW = 2.3  # a well's quantum over its depth: helium has 4.4, H2 2.7, D2 1.9 and neon 1.0
 
 
-def default_action(scales: Scales) -> str:
+def default_action(scales: Scales, cutoff: float | None) -> str:
     pairs = scales.interactions.values()
     if any(each.hard_core or each.plunge or each.spike for each in pairs):
         return "pair-product"
+    if cutoff and cutoff < 1.5 * scales.largest("size"):  # it would clip the pairs' action
+        return "chin"
     as_quick = default_rate("pair-product", scales) < 1.5 * default_rate("chin", scales)
     return "pair-product" if pairs and as_quick else "chin"
 

@@ -1,4 +1,4 @@
-"""The wave vectors at which structure is measured, as shells of equal length."""
+"""The wave vectors at which structure is measured, in shells."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 
-MOST_VECTORS = 2_000_000  # that are searched for a box's shells
+MOST_VECTORS = 500_000  # that are searched for a box's shells
 
 
 def most_wavenumber(lengths: Sequence[float]) -> float:
@@ -20,21 +20,27 @@ def wave_shells(
 ) -> list[Array]:
     """Up to `count` + 1 shells [vector, axis], from wavenumber 0 to `highest`.
 
-    In open space they are evenly spaced, and one vector stands for each. In a box they are the
-    shells of its reciprocal lattice that lie nearest to those.
+    In open space they are evenly spaced, and one vector stands for each. In a box they hold every
+    vector of its reciprocal lattice, lest a Bragg peak be missed. If those have too many lengths,
+    the first quarter of the shells take one each, and the others share the rest in equal bins.
     """
-    targets = np.linspace(0, highest, count + 1)
     if not lengths:
-        return [wavenumber * np.eye(dimensions)[:1] for wavenumber in targets]
+        return [
+            wavenumber * np.eye(dimensions)[:1] for wavenumber in np.linspace(0, highest, count + 1)
+        ]
     steps = 2 * np.pi / np.array(lengths)
     reach = np.maximum((highest / steps * (1 + 1e-9)).astype(int), 1)
     vectors = (np.indices(2 * reach + 1).reshape(dimensions, -1).T - reach) * steps
     norms = np.round(np.sqrt((vectors**2).sum(axis=1)) / steps.min(), 9) * steps.min()
-    present = np.unique(norms[norms <= max(highest, steps.min()) * (1 + 1e-8)])
-    nearest = {float(present[np.argmin(np.abs(present - target))]) for target in targets}
-    chosen = present if len(present) <= count + 1 else sorted(nearest)
-    return [vectors[norms == norm] for norm in chosen]
+    within = norms <= max(highest, steps.min()) * (1 + 1e-8)
+    present, shell = np.unique(norms[within], return_inverse=True)
+    if len(present) > count + 1:
+        single = count // 4 + 1
+        edges = np.linspace(present[single], present[-1], count + 2 - single)[1:-1]
+        shell = np.where(shell < single, shell, single + np.searchsorted(edges, norms[within]))
+    order = np.argsort(shell, kind="stable")
+    return np.split(vectors[within][order], np.flatnonzero(np.diff(shell[order])) + 1)
 
 
 def wavenumbers(shells: Sequence[Array]) -> Array:
-    return np.array([math.hypot(*shell[0]) for shell in shells])
+    return np.array([np.linalg.norm(shell, axis=1).mean() for shell in shells])

@@ -48,7 +48,7 @@ def checked(job: Job, outcomes: Outcomes) -> Tables:
         if isinstance(outcome, str):
             raise InputError(
                 f"path.slices: at T = {job.temperatures[slot[0]]:g}, {job.path.slices} slices are "
-                f"too few for the pair-product action ({outcome}). Raise them."
+                f"too few for the pair-product action ({outcome}). Try twice as many."
             )
         tables[slot] = outcome
     return tables
@@ -66,7 +66,7 @@ def _tabulate(pair: Pair, time_step: float, sizes: tuple[int, ...]) -> LinkTable
         except ValueError as error:
             return str(error).rstrip(".")
         if pair.cutoff and _outruns_cutoff(pair, time_step, table):
-            return "a link reaches from the core to the box's cutoff; a larger one would also do"
+            return "the box's cutoff would clip it, so a larger cutoff would also do"
         if table.misfit < MISFIT_LIMIT:
             return table
     return f"its table gives up to {table.misfit:.0%} of the links the wrong weight"

@@ -153,7 +153,7 @@ def test_a_lammps_table_must_name_its_units(tmp_path):
     ("system", "action"),
     [
         (HELIUM, "pair-product"),
-        (f"{HELIUM}, box: {{density: 0.0218}}", "pair-product"),
+        (f"{HELIUM}, box: {{density: 0.005}}", "pair-product"),
         ("particles: [{species: H2, count: 8}]", "pair-product"),
         (
             "particles: [{species: H2, count: 4}, {species: Ne, count: 4}], pair_potential: buck",
@@ -163,6 +163,7 @@ def test_a_lammps_table_must_name_its_units(tmp_path):
         (f"{MODEL}, {formula('exp(-r^2)')}", "chin"),
         (f"{MODEL}, {formula('exp(-r) / r')}", "pair-product"),
         (MODEL, "chin"),
+        (f"{HELIUM}, box: {{lengths: 6}}", "chin"),
     ],
 )
 def test_default_action(system, action):

@@ -69,5 +69,10 @@ def test_a_cutoff_that_would_clip_the_action_is_refused():
     job = boxed(2, [6, 6, 6], temperatures=0.5, path={"action": "pair-product", "slices": 8})
     job["system"]["box"]["cutoff"] = 1.5
     job["system"]["pair_potential"] = {"type": "expression", "formula": "1 / r^24"}
-    with pytest.raises(hpcpimc.InputError, match="from the core to the box's cutoff"):
+    with pytest.raises(hpcpimc.InputError, match="cutoff would clip it"):
         hpcpimc.run(job)
+
+
+def test_an_ionised_atom_is_flagged():
+    results = hpcpimc.run(bundled("hydrogen-atom", sweeps=3000, temperatures=1))
+    assert "a particle escaped" in results.results[0].observables["energy"].problems
