@@ -46,7 +46,7 @@ def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
         _check_table(job, interaction, interaction.potential)
     if box:
         _check_box(job, interaction)
-    if own and action != "pair-product":
+    if own and not (action == "pair-product" and (interaction.plunge or interaction.spike)):
         fit_pair(interaction, job.system.cutoff, job.sampling.precision)
 
 

@@ -94,7 +94,19 @@ def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
         given.radius or (job.extent if box else rounded(job.extent, 3)),
         given.waves or (200 if box else 40),
         given.wavenumber or rounded(min(6 * math.pi / length, 0.99 * highest), 3),
+        _orbitals(given.orbitals, job),
     )
+
+
+def _orbitals(given: list[float] | None, job: spec.Job) -> tuple[float, float] | None:
+    if given is not None and len(given) != 2:
+        raise Problem(("histograms", "orbitals"), "give two lengths: [finest detail, range].")
+    if job.system.box or "density_matrix" not in job.measure:
+        return None
+    scales = job.scales
+    width = max(scales.trap_width(job.temperatures[0]), scales.spacing, scales.largest("size"))
+    width, radius = given or (rounded(width or job.extent / 2, 3), rounded(1.2 * job.extent, 3))
+    return width, radius
 
 
 def _temperatures(given: list[float]) -> tuple[float, ...]:

@@ -174,6 +174,7 @@ class Histograms(Section):
     radius: Annotated[Length | None, Auto] = None
     waves: Annotated[Annotated[int, whole(1, 2000)] | None, Auto] = None
     wavenumber: Annotated[Annotated[float, quantity("inverse length")] | None, Auto] = None
+    orbitals: Annotated[list[Length] | None, Auto] = None
 
 
 class JobFile(Section):

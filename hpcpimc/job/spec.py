@@ -143,6 +143,9 @@ class Histograms:
     radius: float
     waves: int
     wavenumber: float
+    orbitals: tuple[float, float] | None = (
+        None  # the length of their finest detail, and their range
+    )
 
 
 @dataclass(frozen=True)
@@ -248,12 +251,12 @@ class Job:
 
     def orbital_grid(self, kind: int) -> tuple[int, float, float, float]:
         """For that kind's orbitals: the nodes, a `width`, and the range of asinh(r / width)."""
-        scales, masses = self.scales, [p.count * p.mass for p in self.system.particles]
+        assert self.histograms.orbitals
+        width, radius = self.histograms.orbitals
+        masses = [group.count * group.mass for group in self.system.particles]
         share = self.system.particles[kind].mass / sum(masses) if self.system.free else 0
-        lengths = (scales.trap_width(self.temperatures[0]), scales.spacing, scales.largest("size"))
-        width = max(lengths) or self.extent / 2
-        high = math.asinh(1.2 * self.extent / ((1 - share) * width))
-        return ORBITAL_NODES, width, -high if scales.dimensions == 1 else 0, high
+        high = math.asinh(radius / ((1 - share) * width))
+        return ORBITAL_NODES, width, -high if self.system.dimensions == 1 else 0, high
 
     def histogram_range(self, curve: str) -> tuple[float, float]:
         radius = self.histograms.radius
@@ -272,7 +275,8 @@ class Job:
         job["run"]["block"] = self.run.block or "auto"
         for key in ("walltime", "checkpoint_every"):
             job["run"][key] = job["run"][key] and f"{job['run'][key]:.12g}s"
-        job["run"] = {key: value for key, value in job["run"].items() if value is not None}
+        for section in ("run", "histograms"):
+            job[section] = {key: value for key, value in job[section].items() if value is not None}
         return job
 
 
