@@ -13,6 +13,7 @@ from tests.systems import bundled
 from validation.tables import estimate, row, value
 
 SUPERFLUID = {1.0: (0.98, 0.03), 2.0: (0.53, 0.03), 2.5: (0.054, 0.004)}
+DISPUTED = pytest.mark.xfail(reason="the reference is half of ours: see docs/validation.md")
 
 
 @pytest.mark.parametrize(
@@ -38,17 +39,16 @@ def test_energies(simulate, name, sweeps, kinetic, potential):
     for curve in results.curves.values():
         peak = np.argmax(curve.mean)
         row("peak", f"{curve.x[peak]:.2f}", value(curve.mean[peak], curve.error[peak]))
-    # The references' own time step and cutoff are not known, and may each matter by 0.01 K.
     for observable, (reference, its_error), largest_error in [
         ("kinetic_energy", kinetic, 0.05),
         ("potential_energy", potential, 0.02),
     ]:
         mean, error = observables[observable].mean / 64, observables[observable].error / 64
         assert error < largest_error
-        assert abs(mean - reference) < 4 * hypot(error, its_error) + 0.02
+        assert abs(mean - reference) < 4 * hypot(error, its_error)
 
 
-@pytest.mark.parametrize("temperature", [1.0, 1.5, 2.0, 2.25, 2.5])
+@pytest.mark.parametrize("temperature", [1.0, 1.5, 2.0, 2.25, pytest.param(2.5, marks=DISPUTED)])
 def test_superfluid_and_condensate_fractions(simulate, temperature):
     sweeps = round(10_000 * temperature)
     job = bundled("liquid-he4-superfluid", sweeps, 1500, temperatures=temperature, scan=None)
@@ -69,3 +69,15 @@ def test_superfluid_and_condensate_fractions(simulate, temperature):
     assert superfluid.error < 0.12
     if reference:
         assert abs(superfluid.mean - reference[0]) < 4 * hypot(superfluid.error, reference[1])
+
+
+def test_superfluid_fraction_of_a_small_box(simulate):
+    """At 2.5 K, where 16 atoms wind often, with the reference's own model."""
+    job = bundled("liquid-he4-superfluid", 25_000, temperatures=2.5, scan=None, measure=None)
+    job["path"] = {"action": "chin"}
+    job["system"] |= {"pair_potential": "aziz-1995", "box": {"density": 0.02179}}
+    job["system"]["particles"][0]["count"] = 16
+    superfluid = simulate(job).results[0].observables["superfluid_fraction"]
+    row("16 atoms", value(0.2766, 0.0042), estimate(superfluid))
+    assert superfluid.error < 0.05
+    assert abs(superfluid.mean - 0.2766) < 4 * hypot(superfluid.error, 0.0042)
