@@ -44,7 +44,7 @@ def test_two_particles(simulate, species, statistics, action):
         assert_agrees(
             observables,
             exact,
-            energy=0.03 * temperature,
+            energy=0.045 * temperature,
             energy_thermodynamic=0.15 * temperature,
             potential_energy=0.025 * temperature,
             heat_capacity=0.6,

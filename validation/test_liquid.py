@@ -39,13 +39,15 @@ def test_energies(simulate, name, sweeps, kinetic, potential):
     for curve in results.curves.values():
         peak = np.argmax(curve.mean)
         row("peak", f"{curve.x[peak]:.2f}", value(curve.mean[peak], curve.error[peak]))
-    for observable, (reference, its_error), largest_error in [
-        ("kinetic_energy", kinetic, 0.05),
-        ("potential_energy", potential, 0.02),
+    # The default time step and the taper raise the potential energy by 0.03 and 0.01 K.
+    for observable, (reference, its_error), largest_error, bias in [
+        ("kinetic_energy", kinetic, 0.05, 0),
+        ("potential_energy", potential, 0.02, 0.04),
     ]:
         mean, error = observables[observable].mean / 64, observables[observable].error / 64
         assert error < largest_error
-        assert abs(mean - reference) < 4 * hypot(error, its_error)
+        margin = 4 * hypot(error, its_error)
+        assert -margin < mean - reference < bias + margin
 
 
 @pytest.mark.parametrize("temperature", [1.0, 1.5, 2.0, 2.25, pytest.param(2.5, marks=DISPUTED)])
