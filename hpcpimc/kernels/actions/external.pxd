@@ -2,8 +2,10 @@
 
 from hpcpimc.kernels.actions.lanes cimport (
     LANES,
+    ROUNDER,
     Cell,
     Points,
+    at_least,
     dot,
     fill,
     lanes,
@@ -22,7 +24,7 @@ from hpcpimc.kernels.memory cimport allocate
 cdef struct Field:
     int axis, pieces
     double low, inverse_width
-    double* coefficients  # [piece, power]
+    real* coefficients  # [piece, power]
 
 
 cdef struct External:
@@ -39,34 +41,35 @@ cdef struct Force:
 
 cdef inline Field* fields_of(list owner, fields) except NULL:
     cdef Field* array = <Field*>allocate(owner, len(fields), sizeof(Field))
-    cdef double[:, ::1] coefficients
+    cdef const double[::1] given
+    cdef real* coefficients
+    cdef int at
     for n, field in enumerate(fields):
-        coefficients = field.coefficients.copy()
-        owner.append(coefficients)
-        array[n] = Field(
-            field.axis, coefficients.shape[0], field.low, 1 / field.width, &coefficients[0, 0]
-        )
+        given = field.coefficients.ravel()
+        coefficients = <real*>allocate(owner, given.shape[0], sizeof(real))
+        for at in range(given.shape[0]):
+            coefficients[at] = given[at]
+        array[n] = Field(field.axis, given.shape[0] // 6, field.low, 1 / field.width, coefficients)
     return array
 
 
 cdef inline Radial field_at(const Field* field, lanes coordinate) noexcept nogil:
-    """The value and its first two derivatives. A bead has few of these, so lanes take turns."""
+    """The value and its first two derivatives. The lanes fetch their pieces in turn."""
     cdef int lane, term, piece
-    cdef double u, value, first, second, rate = field.inverse_width
-    cdef Radial result = Radial(fill(0), fill(0), fill(0))
+    cdef lanes terms[6]
+    cdef lanes rate = fill(field.inverse_width), place = (coordinate - fill(field.low)) * rate
+    cdef lanes inside = -at_least(-at_least(place - fill(0.5), fill(0)), fill(1 - field.pieces))
+    cdef lanes start = (inside + fill(ROUNDER)) - fill(ROUNDER)
     for lane in range(LANES):
-        u = ((<real*>&coordinate)[lane] - field.low) * rate
-        piece = <int>min(u, field.pieces - 1.0) if u > 0 else 0
-        u -= piece
-        value = first = second = 0
-        for term in range(5, -1, -1):
-            second = second * u + first
-            first = first * u + value
-            value = value * u + field.coefficients[6 * piece + term]
-        (<real*>&result.value)[lane] = value
-        (<real*>&result.slope)[lane] = first * rate
-        (<real*>&result.bend)[lane] = 2 * second * rate * rate
-    return result
+        piece = <int>(<real*>&start)[lane]
+        for term in range(6):
+            (<real*>&terms[term])[lane] = field.coefficients[6 * piece + term]
+    cdef lanes u = place - start, value = terms[5], first = fill(0), second = fill(0)
+    for term in range(4, -1, -1):
+        second = second * u + first
+        first = first * u + value
+        value = value * u + terms[term]
+    return Radial(value, first * rate, 2 * second * rate * rate)
 
 
 cdef inline Radial radial_field_at(const Field* field, Points r) noexcept nogil:
