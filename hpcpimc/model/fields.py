@@ -13,7 +13,7 @@ from hpcpimc.model import landscape
 from hpcpimc.model.landscape import DECADES, NAMES, RADIAL, RADII, Interval, Profile, Term
 from hpcpimc.model.spline import HERMITE
 
-PIECES = (1024, 4096, 16384, 65536)  # tried in turn
+PIECES = (30, 1024, 4096, 16384, 65536)  # tried in turn; the first fits in vector registers
 TOLERANCE = 1e-5  # of the height above the minimum plus a particle's own energy
 THERMAL_REACH = 25  # in units of the highest temperature
 TUNNELLING_REACH = 30  # the exponent of the WKB weight
@@ -199,7 +199,7 @@ def _check_periodic(term: Term, halves: list[float], energy: float) -> None:
             )
         return
     half = halves[term.axis]
-    values, slopes, _ = _knots(term, -half, half, PIECES[0]).T
+    values, slopes, _ = _knots(term, -half, half, PIECES[1]).T
     step, kink = abs(values[-1] - values[0]), abs(slopes[-1] - slopes[0])
     if (
         step > 1e-4 * (np.ptp(values) + energy)

@@ -2,6 +2,7 @@
 
 from hpcpimc.kernels.actions.lanes cimport (
     LANES,
+    MOST_PIECES,
     ROUNDER,
     Cell,
     Points,
@@ -9,6 +10,7 @@ from hpcpimc.kernels.actions.lanes cimport (
     dot,
     fill,
     lanes,
+    look_up,
     plus,
     real,
     root,
@@ -16,7 +18,7 @@ from hpcpimc.kernels.actions.lanes cimport (
     times,
     zeros,
 )
-from hpcpimc.kernels.actions.radial cimport Radial, hessian_product
+from hpcpimc.kernels.actions.radial cimport Radial, hessian_product, table_of
 from hpcpimc.kernels.memory cimport allocate
 
 
@@ -24,7 +26,7 @@ from hpcpimc.kernels.memory cimport allocate
 cdef struct Field:
     int axis, pieces
     double low, inverse_width
-    real* coefficients  # [piece, power]
+    real* coefficients  # laid out for `look_up` if it takes so many pieces, else [piece, power]
 
 
 cdef struct External:
@@ -49,21 +51,26 @@ cdef inline Field* fields_of(list owner, fields) except NULL:
         coefficients = <real*>allocate(owner, given.shape[0], sizeof(real))
         for at in range(given.shape[0]):
             coefficients[at] = given[at]
+        if given.shape[0] // 6 <= MOST_PIECES:
+            coefficients = table_of(owner, field.coefficients)
         array[n] = Field(field.axis, given.shape[0] // 6, field.low, 1 / field.width, coefficients)
     return array
 
 
 cdef inline Radial field_at(const Field* field, lanes coordinate) noexcept nogil:
-    """The value and its first two derivatives. The lanes fetch their pieces in turn."""
+    """The value and its first two derivatives."""
     cdef int lane, term, piece
     cdef lanes terms[6]
     cdef lanes rate = fill(field.inverse_width), place = (coordinate - fill(field.low)) * rate
     cdef lanes inside = -at_least(-at_least(place - fill(0.5), fill(0)), fill(1 - field.pieces))
     cdef lanes start = (inside + fill(ROUNDER)) - fill(ROUNDER)
-    for lane in range(LANES):
-        piece = <int>(<real*>&start)[lane]
-        for term in range(6):
-            (<real*>&terms[term])[lane] = field.coefficients[6 * piece + term]
+    if field.pieces <= MOST_PIECES:
+        look_up(field.coefficients, start, terms)
+    else:
+        for lane in range(LANES):
+            piece = <int>(<real*>&start)[lane]
+            for term in range(6):
+                (<real*>&terms[term])[lane] = field.coefficients[6 * piece + term]
     cdef lanes u = place - start, value = terms[5], first = fill(0), second = fill(0)
     for term in range(4, -1, -1):
         second = second * u + first
