@@ -36,7 +36,7 @@ test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
 	$(PYTEST) --ignore tests/parallel --ignore tests/cluster $(TESTS)
 
-# These start a SLURM of their own, and are skipped without it or without parallel HDF5.
+# Signals, kills and walltimes; and a SLURM of their own and parallel HDF5, where installed.
 test-cluster: build
 	$(PYTEST) tests/cluster $(TESTS)
 

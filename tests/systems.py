@@ -94,7 +94,7 @@ def small_box(**run):
             "pair_potentials": [{"between": ["He4", "H2"], "potential": "none"}],
             "box": {"lengths": [10, 10, 11]},
         },
-        "temperatures": [2, 2.3],
+        "temperatures": [2, 2.05],
         "replicas": 1,
         "path": {"action": "pair-product", "slices": 10},
         "measure": ["density_matrix", "pair_distribution", "paths", "scattering_function"],

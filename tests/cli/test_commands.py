@@ -64,7 +64,7 @@ def test_bad_input_gives_one_message_and_writes_nothing(shell, arguments, messag
 def test_example_and_check(shell):
     assert "he4-20" in shell("example")[0]
     assert shell("example", "aziz-1979.dat")[0] == (JOBS / "aziz-1979.dat").read_text()
-    assert "Did you mean 'he4-20'" in shell("example", "he4-2", code=2)[1]
+    assert "Did you mean 'he4-20'" in shell("example", "he4-200", code=2)[1]
     (shell.folder / "job.yaml").write_text(shell("example", "h2-13")[0])
     out, _ = shell("check", "job.yaml")
     assert "Ranks that share them evenly: 1, 2, 3, 4, 6, 8, 12, 24" in out

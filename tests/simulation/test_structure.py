@@ -75,7 +75,7 @@ def test_ase_reads_the_paths(tmp_path):
     hpcpimc.run(small_box(), tmp_path)
     frames = ase.io.read(tmp_path / "paths.xyz", ":")
     walkers = RunDirectory(tmp_path).checkpoints.newest().walkers
-    assert [frame.info["temperature"] for frame in frames] == [2, 2.3]
+    assert [frame.info["temperature"] for frame in frames] == [2, 2.05]
     for level, frame in enumerate(frames):
         assert frame.get_chemical_symbols() == ["He"] * 30 + ["H"] * 10
         assert frame.arrays["name"][-1] == "H2"

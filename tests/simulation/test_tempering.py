@@ -25,7 +25,7 @@ def test_a_gap_is_reported_with_a_ladder_that_closes_it():
     proposed = [float(each) for each in re.search(r"\[(.*)\]", warning)[1].split(",")]
     assert (proposed[0], proposed[-1]) == (1, 8)
 
-    mended = ladder(proposed)
+    mended = ladder(proposed, sweeps=12_000)  # 3,000 give only one or two round trips
     acceptances = np.array([each.swap_acceptance for each in mended.results[:-1]])
     assert np.all((acceptances > 0.08) & (acceptances < 0.7)), acceptances
     assert mended.round_trips > 0

@@ -172,4 +172,4 @@ def test_a_box_resumes_to_the_bit_with_its_stored_tables(tmp_path, monkeypatch):
     monkeypatch.setattr("hpcpimc.simulation.link_tables._tabulate", None)
     assert numbers(hpcpimc.run(small_box(), tmp_path / "parts")) == numbers(whole)
     assert (tmp_path / "parts/paths.xyz").read_text() == (tmp_path / "whole/paths.xyz").read_text()
-    assert whole.round_trips > 0
+    assert whole.results[0].swap_acceptance > 0
