@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from .actions import Link, slice_factors
-from .cycles import check_statistics, cycle_recursion
+from .permutations import permutation_sum
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class TrappedGas:
     mean_square_radius: float
     superfluid_fraction: float | None  # None in one dimension
     exchange_fraction: float
+    sign: float
     cycles: np.ndarray  # probability that a particle is in a cycle of length 1..count
     # The rest exist in the continuum only. Distances and wave numbers are magnitudes.
     density: Callable | None  # number density at a distance
@@ -63,7 +64,6 @@ def trapped_gas(
     lam=0.5,
 ):
     """The gas in V = omega^2 r^2 / (4 lam). A cycle of k weighs (2 sinh(k x / 2))^-dimensions."""
-    check_statistics(statistics)
     factors = slice_factors(action, slices, chin)
     spacing, first, second = _level_spacing(omega / temperature, factors, slices)
 
@@ -71,10 +71,8 @@ def trapped_gas(
     occupation = np.exp(-lengths * spacing) / -np.expm1(-lengths * spacing)
     mode_variance = lengths**2 * occupation * (1 + occupation)
     log_weights = dimensions * np.log1p(occupation)  # zero-point energy left out
-    if statistics == "boltzmann":
-        log_weights[1:] = -np.inf
-    cycles, quanta, variance = cycle_recursion(
-        log_weights, dimensions * lengths * occupation, dimensions * mode_variance
+    cycles, quanta, variance, sign = permutation_sum(
+        statistics, log_weights, dimensions * lengths * occupation, dimensions * mode_variance
     )
     quanta += count * dimensions / 2
     energy = temperature * first * quanta
@@ -117,6 +115,7 @@ def trapped_gas(
         mean_square_radius=square_sum / count,
         superfluid_fraction=1 - inertia / classical_inertia if dimensions > 1 else None,
         exchange_fraction=cycles[1:].sum(),
+        sign=sign,
         cycles=cycles,
         density=density if continuum else None,
         condensate_fraction=cycles @ (1 + occupation) ** -dimensions if continuum else None,

@@ -28,6 +28,7 @@ class Pair:
     mean_square_radius: float
     superfluid_fraction: float
     exchange_fraction: float  # probability of the exchanged permutation
+    sign: float
     distance_density: Callable | None  # probability density of the distance; continuum only
 
 
@@ -130,8 +131,12 @@ def _partial_waves(r, potential, lam, beta, factors, slices):
 
 
 def _relative_motion(potential, lam, temperature, statistics, factors, slices, spacing):
-    """Z = sum_l (2 l + 1) Z_l, over even l for bosons. Here `lam` is that of the reduced mass."""
-    check_statistics(statistics)
+    """Z = sum_l (2 l + 1) Z_l, over even l for bosons and odd l for fermions.
+
+    Here `lam` is that of the reduced mass.
+    """
+    if statistics != "fermi":
+        check_statistics(statistics)
     beta = 1 / temperature
     extent = _reach(potential, lam, temperature)
     spacing = min(spacing, extent / 100)
@@ -144,10 +149,15 @@ def _relative_motion(potential, lam, temperature, statistics, factors, slices, s
     waves = _partial_waves(r, potential, lam, beta, factors, slices)
     momenta = np.arange(len(waves))
     weights = softmax([wave.log_partition for wave in waves] + np.log(2 * momenta + 1))
-    exchange_fraction = 0.0
+    exchange_fraction, sign = 0.0, 1.0
     if statistics == "bose":
         exchange_fraction = (1 - weights[1::2].sum() / weights[::2].sum()) / 2
         weights[1::2] = 0
+        weights /= weights.sum()
+    elif statistics == "fermi":
+        sign = weights[1::2].sum() / weights[::2].sum()
+        exchange_fraction = (1 - 1 / sign) / 2
+        weights[::2] = 0
         weights /= weights.sum()
 
     def average(name):
@@ -164,6 +174,7 @@ def _relative_motion(potential, lam, temperature, statistics, factors, slices, s
         mean_square_radius=square_distance / 4,
         superfluid_fraction=1 - inertia / classical_inertia,
         exchange_fraction=exchange_fraction,
+        sign=sign,
         distance_density=None if factors else _even_spline(r, average("probabilities") / spacing),
     )
 

@@ -5,7 +5,8 @@ With x_k = exp(-beta lam k^2) and R_j = Z_(N-j) / Z_N, which is zero for j > N, 
     <n_k> = sum_j R_j x_k^j        <n_k n_l> = sum_ij R_(i+j) x_k^i x_l^j
 
 for i, j >= 1 and k != l. For k = l the double sum is <n_k (n_k - 1)> / 2. Every sum over wave
-vectors is then a product of sums along the axes.
+vectors is then a product of sums along the axes. For fermions R_j takes the sign (-1)^(j-1), and
+<n_k n_l> is minus the double sum.
 """
 
 from collections.abc import Callable
@@ -15,8 +16,8 @@ import numpy as np
 from scipy.linalg import hankel
 from scipy.special import softmax
 
-from .cycles import check_statistics, cycle_recursion
 from .grid import NEGLIGIBLE
+from .permutations import permutation_sum
 
 ANGLES = 24  # quadrature points in a right angle
 
@@ -31,6 +32,7 @@ class PeriodicGas:
     winding_square: float
     condensate_fraction: float
     exchange_fraction: float
+    sign: float
     cycles: np.ndarray  # probability that a particle is in a cycle of length 1..count
     occupation: Callable  # <n_k> for wave vectors of shape (..., d)
     density_matrix: Callable  # n(r) / n(0), averaged over directions
@@ -77,7 +79,6 @@ def _mode_numbers(vectors, lengths):
 
 def periodic_gas(count, lengths, temperature, statistics, lam=0.5):
     """The gas in a box with sides `lengths`. A cycle of j weighs z_j = sum_k x_k^j."""
-    check_statistics(statistics)
     lengths = np.atleast_1d(lengths).astype(float)
     dimensions, beta = len(lengths), 1 / temperature
     sizes = np.arange(1, count + 1)
@@ -93,9 +94,7 @@ def periodic_gas(count, lengths, temperature, statistics, lam=0.5):
         means += mean
         variances += (shares * (actions - mean) ** 2).sum(axis=0)
     weights = np.exp(log_weights)
-    if statistics == "boltzmann":
-        log_weights[1:] = -np.inf
-    cycles, action, heat_capacity = cycle_recursion(log_weights, means, variances)
+    cycles, action, heat_capacity, sign = permutation_sum(statistics, log_weights, means, variances)
     ratios = count * cycles / weights  # R_j. Boltzmann statistics keeps only the first.
     energy = temperature * action
     windings = sum(_winding_square(length, diffusions) for length in lengths)
@@ -118,12 +117,13 @@ def periodic_gas(count, lengths, temperature, statistics, lam=0.5):
         return propagators(r) @ ratios @ solid_angles / count
 
     def pair_distribution(r):
-        """N (N - 1) g = sum_ij R_(i+j) (z_i z_j + G_i G_j) for bosons."""
+        """N (N - 1) g = sum_ij R_(i+j) (z_i z_j + G_i G_j) for bosons; fermions negate z_i z_j."""
         if statistics == "boltzmann":
             return np.ones(np.shape(r))
         joint, paths = hankel(np.append(ratios[1:], 0)), propagators(r)
         exchange = (paths @ joint * paths).sum(axis=-1) @ solid_angles
-        return (weights @ joint @ weights + exchange) / (count * (count - 1))
+        direct = (-1 if statistics == "fermi" else 1) * weights @ joint @ weights
+        return (direct + exchange) / (count * (count - 1))
 
     @np.vectorize(signature="(d),()->()")
     def scattering_function(q_vector, tau):
@@ -150,6 +150,7 @@ def periodic_gas(count, lengths, temperature, statistics, lam=0.5):
         winding_square=winding_square,
         condensate_fraction=ratios.sum() / count,
         exchange_fraction=cycles[1:].sum(),
+        sign=sign,
         cycles=cycles,
         occupation=occupation,
         density_matrix=density_matrix,
