@@ -1,12 +1,12 @@
 """Path integral Monte Carlo for quantum clusters and liquids at finite temperature.
 
-`run` and `load`, and the results that they return, are the public interface. Every module
+The functions here, and the results that they return, are the public interface. Every module
 below this one is private. Imports wait until they are needed, because many ranks share one disk.
 """
 
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from hpcpimc.errors import InputError, StorageError
@@ -14,11 +14,21 @@ from hpcpimc.job.text import user_path
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
+    from numpy.typing import ArrayLike
 
-    from hpcpimc.analysis.results import Results, ScanResults
+    from hpcpimc.analysis.results import Estimate, Results, ScanResults
+    from hpcpimc.arrays import Array
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "StorageError", "__version__", "load", "run"]
+__all__ = [
+    "InputError",
+    "StorageError",
+    "__version__",
+    "bridge_average",
+    "density_matrix",
+    "load",
+    "run",
+]
 
 
 def run(
@@ -57,3 +67,52 @@ def load(directory: str | os.PathLike[str]) -> "Results | ScanResults":
     from hpcpimc.analysis.scan import load_any
 
     return load_any([user_path(directory)])
+
+
+def density_matrix(
+    job: str | os.PathLike[str] | Mapping[str, Any],
+    start: "ArrayLike",
+    end: "ArrayLike | None" = None,
+    *,
+    samples: int = 100_000,
+    seed: int | None = None,
+    comm: "Intracomm | None" = None,
+) -> "Estimate":
+    """<start| exp(-beta H) |end>, from independent free paths. It is not divided by Z.
+
+    The job gives the system, its one temperature, and the action. `start` and `end` are
+    [particle, axis], and `end` is by default `start`. Identical particles are summed over the
+    permutations of `end`, with their signs, and divided by the number of those. `seed` is by
+    default the job's. If there is a `comm`, its ranks must all call this, and share the paths.
+    """
+    from hpcpimc import direct
+
+    ends = start, start if end is None else end
+    return direct.density_matrix(job, ends, direct.Sampling.on(comm, samples, seed))
+
+
+def bridge_average(
+    functional: "Callable[[Array, Array], ArrayLike]",
+    start: "ArrayLike" = 0,
+    end: "ArrayLike | None" = None,
+    *,
+    time: float = 1,
+    diffusion: "ArrayLike" = 0.5,
+    slices: int = 128,
+    modes: int | None = None,
+    samples: int = 100_000,
+    seed: int | None = None,
+    comm: "Intracomm | None" = None,
+) -> "Estimate":
+    """The mean of `functional(times, paths)` over free paths from `start` to `end`.
+
+    `times` are the `slices` + 1 from 0 to `time`, and `paths` is [path, time, *start.shape].
+    It must return one number for each path. A coordinate's variance grows as 2 `diffusion` t,
+    so the defaults are the standard Wiener bridge. With `modes`, paths have only so many sine
+    waves. The other arguments are those of `density_matrix`.
+    """
+    from hpcpimc import direct
+
+    ends = start, start if end is None else end
+    sampling = direct.Sampling.on(comm, samples, seed)
+    return direct.bridge_average(functional, ends, time, diffusion, slices, modes, sampling)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from hpcpimc.job.reader import settle
-from hpcpimc.kernels.estimator import Snapshot
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.simulation.engine import Engine
@@ -78,11 +77,9 @@ def test_single_precision_has_no_bias(name, action):
 
 def probe(engine, paths):
     """The potential action and the virial energy of the paths."""
-    action = engine.new_action()
-    job, measurements = engine.job, engine.measurements
-    snapshot = Snapshot(
-        action, Random(np.random.SFC64(0)), job.path.slice.potential, job.system.free
-    )
+    action = engine.assembly.new_action()
+    measurements = engine.measurements
+    snapshot = engine.new_snapshot(action, Random(np.random.SFC64(0)))
     sampler = Sampler(snapshot, [], [measurements.scalars[0]], [])
     sampler.place(paths.positions(), paths.links(), paths.images(), paths.beta)
     names = measurements.scalars[0].NAMES

@@ -3,7 +3,8 @@
 import math
 from pathlib import Path
 
-from hpcpimc.analysis.curves import estimate_curves
+from hpcpimc.analysis.correlation import energy_gaps
+from hpcpimc.analysis.curves import CurveBlocks, estimate_curves
 from hpcpimc.analysis.observables import blocking_level, estimate_observables
 from hpcpimc.analysis.orbitals import condensate_fractions
 from hpcpimc.analysis.results import Results, TemperatureResults
@@ -43,14 +44,19 @@ def _at_temperature(record: Record, index: int, samples: Samples | None) -> Temp
         return TemperatureResults(temperature, job.path.slices, math.nan, {}, {}, {})
     level = blocking_level(job, temperature, samples)
     observables = estimate_observables(job, temperature, samples, level)
-    observables |= condensate_fractions(record, index, samples.length << level, observables)
+    curves = {}
+    if job.has_curves:
+        stored = CurveBlocks(record, index, samples.length << level)
+        observables |= condensate_fractions(stored, observables)
+        observables |= energy_gaps(stored, observables)
+        curves = estimate_curves(stored, observables)
     tried, accepted = (record.arrays[f"swaps/{n}"][:, index].sum() for n in ("tried", "accepted"))
     return TemperatureResults(
         temperature=temperature,
         slices=job.path.slices,
         swap_acceptance=_share(accepted, tried),
         observables=observables,
-        curves=estimate_curves(record, index, samples.length << level, observables),
+        curves=curves,
         moves=_moves(record, index),
     )
 
@@ -64,9 +70,8 @@ def _moves(record: Record, index: int) -> dict[str, dict[str, float]]:
         if "open_steps" in mean:
             steps = mean["closed_steps"] + mean["open_steps"]
             moves[move]["closed_share"] = _share(mean["closed_steps"], steps)
-            moves[move]["acceptance"] = _share(mean["swaps_accepted"], mean["swaps_tried"])
-        else:
-            moves[move]["acceptance"] = _share(mean["accepted"], mean["tried"])
+        counted = "swaps_" * ("swaps_tried" in mean)
+        moves[move]["acceptance"] = _share(mean[f"{counted}accepted"], mean[f"{counted}tried"])
     return moves
 
 

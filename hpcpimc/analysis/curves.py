@@ -22,16 +22,36 @@ MOMENTS = {
     "momentum_distribution": ("condensate_fraction", "energy_virial"),
 }
 OTHER_MOMENTS = ("mean_square_radius", "energy_virial")
+ONE_BODY = ("density", "correlation")  # which also need the particles to have tried each well
 
 
 class CurveBlocks(Blocks):
-    """The blocks of curves, merged to the `sweeps` that the scalars need."""
+    """The curves at the temperature of that index, merged to the `sweeps` that the scalars need."""
 
-    def __init__(self, record: Record, sweeps: int) -> None:
+    def __init__(self, record: Record, index: int, sweeps: int) -> None:
         super().__init__(record.arrays["block_sweeps/curves"])
+        self.job = record.header.job
+        self.temperature = self.job.temperatures[index]
+        names = record.header.columns["curves"]
+        self._stored = {name: record.arrays[f"curves/{name}"][:, index] for name in names}
         shape = np.empty((record.arrays["products"].shape[0], self.full))
         self.level = min(((sweeps - 1) // self.length).bit_length(), blocking.highest_level(shape))
         self.enough = shape.size >= blocking.FEWEST_BLOCKS
+
+    def named(self, *kinds: str) -> list[str]:
+        """The names of the curves of these kinds, of the whole system and of each species."""
+        return [name for name in self._stored if name.split(".")[0] in kinds]
+
+    def read(self, name: str) -> Array:
+        """[replica, block, bin]. A function of means is linear in them here, about their values."""
+        blocks = self._stored[name]
+        if "weights" in self._stored:
+            blocks = self.reweighted(blocks, self._stored["weights"][..., 0])
+        if name not in self.named("correlation"):
+            return blocks
+        products, vectors = blocks[..., :-3], blocks[..., -3:]
+        mean = self.mean(vectors)
+        return np.asarray(products - np.sum((2 * vectors - mean) * mean, axis=-1, keepdims=True))
 
     def error(self, blocks: Array) -> Array:
         if self.full < 2:
@@ -39,30 +59,38 @@ class CurveBlocks(Blocks):
         return blocking.errors(blocks[:, : self.full], self.level)[0] * self.error_scale
 
 
-def estimate_curves(
-    record: Record, index: int, sweeps: int, observables: Mapping[str, Estimate]
-) -> dict[str, Curve]:
-    """Those at the temperature of that index."""
-    job, curves = record.header.job, {}
-    for name in record.header.columns["curves"]:
+def estimate_curves(stored: CurveBlocks, observables: Mapping[str, Estimate]) -> dict[str, Curve]:
+    job, curves = stored.job, {}
+    for name in stored.named(*job.measure, "momentum_distribution"):
         kind, *species = name.split(".")
-        if kind == "orbitals":
-            continue
-        lengths, blocks = CurveBlocks(record, sweeps), record.arrays[f"curves/{name}"][:, index]
-        x, scale = _axis_and_scale(job, kind, species, blocks.shape[-1])
-        mean, error = lengths.mean(blocks) * scale, lengths.error(blocks) * scale
-        suffixes = ("".join(f".{each}" for each in species[:1]), "")
-        moments = (
-            each + suffix for each in MOMENTS.get(kind, OTHER_MOMENTS) for suffix in suffixes
-        )
-        moment = next(observables[each] for each in moments if each in observables)
-        tau = None
+        blocks, tau = stored.read(name), None
+        if kind == "correlation":
+            x, scale = correlation_times(job, stored.temperature), np.ones(1)
+        else:
+            x, scale = map(np.asarray, _axis_and_scale(job, kind, species, blocks.shape[-1]))
+        mean, error = stored.mean(blocks) * scale, stored.error(blocks) * scale
         if kind == "scattering_function":
             _, stride, lags = job.scattering_times
-            tau = np.arange(lags) * stride / (job.path.slices * job.temperatures[index])
+            tau = np.arange(lags) * stride / (job.path.slices * stored.temperature)
             mean, error = mean.reshape(len(x), lags), error.reshape(len(x), lags)
-        curves[name] = Curve(x, mean, error, moment.reliable and lengths.enough, tau)
+        reliable = moment_of(name, observables).reliable and stored.enough
+        curves[name] = Curve(x, mean, error, reliable, tau)
     return curves
+
+
+def moment_of(curve: str, observables: Mapping[str, Estimate]) -> Estimate:
+    """The observable whose problems that curve shares."""
+    kind, *species = curve.split(".")
+    position = observables.get("mean_position")
+    if kind in ONE_BODY and position and not position.reliable:
+        return position
+    suffixes = ("".join(f".{each}" for each in species[:1]), "")
+    names = (each + suffix for each in MOMENTS.get(kind, OTHER_MOMENTS) for suffix in suffixes)
+    return next(observables[name] for name in names if name in observables)
+
+
+def correlation_times(job: Job, temperature: float) -> Array:
+    return np.array(job.correlation_lags) / (job.path.slices * temperature)
 
 
 def _axis_and_scale(

@@ -20,7 +20,10 @@ RARE_OPENING = "open paths too rare"
 ESCAPE = "a particle escaped"
 STRAYS = "outside the fitted potential"
 RARE_WINDING = "winding too rare"
+RARE_TUNNELLING = "tunnelling too rare"
+SMALL_SIGN = "sign too small"
 
+LEAST_SIGN = 10  # in its own errors. Below that, a ratio's error bar means little.
 MOST_STRAYS = 1e-4  # pairs, for each particle
 EXTENSIVE = ("energy", "kinetic_energy", "potential_energy", "heat_capacity")  # by prefix
 
@@ -30,7 +33,7 @@ WITNESSES = ("energy_virial", "potential_energy", "mean_square_radius", "exchang
 
 def blocking_level(job: Job, temperature: float, samples: Samples) -> int:
     formulas = _formulas(job, temperature, samples, _mix(_best_share(samples)))
-    slow = ("energy", "superfluid_fraction", "condensate_fraction", *WITNESSES)
+    slow = ("energy", "superfluid_fraction", "condensate_fraction", "mean_position", *WITNESSES)
     return samples.common_level(f for name, f in formulas.items() if name.split(".")[0] in slow)
 
 
@@ -41,19 +44,14 @@ def estimate_observables(
     formulas = _formulas(job, temperature, samples, energy)
     observables = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
 
-    witnesses = [name for name in observables if name.split(".")[0] in WITNESSES]
-    for suffix, kinds in _groups(job).items():
-        exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
-        exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
-        if exchanges and _is_rare(samples.series[exchange]):
-            witnesses.remove(exchange)
-            _flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
-        winds = job.system.box and set(kinds) & set(job.worm_kinds)
-        if winds and _is_rare(samples.series[f"winding{suffix}"]):
-            _flag(observables, RARE_WINDING, [superfluid])
-        condensate = f"condensate_fraction{suffix}"
-        if condensate in samples.series and _is_rare(samples.series[condensate]):
-            _flag(observables, RARE_OPENING, [condensate])
+    _flag_rare_events(job, samples, observables)
+    witnesses = [
+        name
+        for name, estimate in observables.items()
+        if name.split(".")[0] in WITNESSES and RARE_EXCHANGE not in estimate.problems
+    ]
+    if (sign := observables.get("sign")) and not sign.mean > LEAST_SIGN * np.nan_to_num(sign.error):
+        _flag(observables, SMALL_SIGN, list(observables))
     measured = [name for name, estimate in observables.items() if estimate.error > 0]
     for problem in (DRIFT, DISAGREEMENT):
         if any(problem in observables[name].problems for name in witnesses):
@@ -66,6 +64,24 @@ def estimate_observables(
     if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
         _flag(observables, ESTIMATORS_DISAGREE, measured)
     return observables
+
+
+def _flag_rare_events(job: Job, samples: Samples, observables: dict[str, Estimate]) -> None:
+    for suffix, kinds in _groups(job).items():
+        exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
+        exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
+        if exchanges and _is_rare(samples.series[exchange]):
+            _flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
+            _flag(observables, RARE_EXCHANGE, ["sign"] * (kinds == job.system.fermions))
+        winds = job.system.box and set(kinds) & set(job.worm_kinds)
+        if winds and _is_rare(samples.series[f"winding{suffix}"]):
+            _flag(observables, RARE_WINDING, [superfluid])
+        condensate = f"condensate_fraction{suffix}"
+        if condensate in samples.series and _is_rare(samples.series[condensate]):
+            _flag(observables, RARE_OPENING, [condensate])
+    if job.wells and _is_rare(samples.series["beyond_barrier"]):
+        alike = job.wells.mirrored and job.system.count == 1
+        _flag(observables, RARE_TUNNELLING, ["mean_position"] if alike else list(observables))
 
 
 def _formulas(
@@ -89,7 +105,9 @@ def _formulas(
     def take(*names: str) -> None:
         formulas.update({name: itemgetter(name) for name in names if name in samples.means})
 
-    take("pressure")
+    take("pressure", "mean_position")
+    if job.system.fermions:
+        formulas["sign"] = lambda m: m["weight"] / m["absolute_weight"]
     rotates = job.system.dimensions > 1 and not (job.system.free and job.system.count == 1)
     for suffix in _groups(job):
         take(f"kinetic_energy{suffix}", f"mean_square_radius{suffix}")
@@ -130,7 +148,7 @@ def _best_share(samples: Samples) -> float:
     level = max(0, min((virial.size // 256).bit_length(), virial.shape[1].bit_length()) - 1)
     base, gap = coarsen(virial, level), coarsen(thermodynamic - virial, level)
     base, gap = base - base.mean(), gap - gap.mean()
-    if gap.size < 16 or np.abs(gap).max() <= 1e-9 * np.abs(virial).max():
+    if gap.size < 16 or not np.abs(gap).max() > 1e-9 * np.abs(virial).max():
         return 0
     return float(-np.sum(base * gap) / np.sum(gap**2))
 

@@ -11,34 +11,30 @@ from hpcpimc.analysis.results import Estimate
 from hpcpimc.analysis.samples import TOO_SHORT
 from hpcpimc.arrays import Array
 from hpcpimc.model.interaction import UNIT_BALL
-from hpcpimc.storage.record import Record
 
 
 def condensate_fractions(
-    record: Record, index: int, sweeps: int, observables: Mapping[str, Estimate]
+    curves: CurveBlocks, observables: Mapping[str, Estimate]
 ) -> dict[str, Estimate]:
     """Noise raises a largest eigenvalue, and the jackknife takes that bias out."""
-    fractions = {}
-    for name in record.header.columns["curves"]:
-        if name.split(".")[0] != "orbitals":
-            continue
-        lengths, blocks = CurveBlocks(record, sweeps), record.arrays[f"curves/{name}"][:, index]
-        suffix, job = name.removeprefix("orbitals"), record.header.job
+    fractions, job = {}, curves.job
+    for name in curves.named("orbitals"):
+        suffix, blocks = name.removeprefix("orbitals"), np.nan_to_num(curves.read(name))
         grid = job.orbital_grid(job.system.suffixes.index(suffix))
         nodes, overlaps = grid[0], _overlaps(job.system.dimensions, *grid)
         to_orthonormal = np.linalg.inv(np.linalg.cholesky(overlaps))
         matrices = blocks.reshape(*blocks.shape[:2], nodes, nodes)
         matrices = to_orthonormal @ (matrices + matrices.swapaxes(2, 3)) @ to_orthonormal.T / 2
-        values, vectors = np.linalg.eigh(lengths.mean(matrices))
+        values, vectors = np.linalg.eigh(curves.mean(matrices))
         mean = values[-1]
-        merged = blocking.coarsen(matrices[:, : lengths.full], lengths.level)
+        merged = blocking.coarsen(matrices[:, : curves.full], curves.level)
         if len(merged := merged.reshape(-1, nodes, nodes)) > 1:
             left_out = (merged.sum(axis=0) - merged) / (len(merged) - 1)
             excess = _largest(left_out).mean() - _largest(merged.mean(axis=0))
             mean -= (len(merged) - 1) * excess
-        error = lengths.error(matrices @ vectors[:, -1] @ vectors[:, -1])
+        error = curves.error(matrices @ vectors[:, -1] @ vectors[:, -1])
         problems = [*observables[f"mean_square_radius{suffix}"].problems]
-        problems += [TOO_SHORT] * (not lengths.enough)
+        problems += [TOO_SHORT] * (not curves.enough)
         fractions[f"condensate_fraction{suffix}"] = Estimate(
             float(mean), float(error), math.nan, tuple(dict.fromkeys(problems))
         )

@@ -1,7 +1,7 @@
 """The measurements at one temperature, and the estimate of any formula from them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -15,6 +15,8 @@ TOO_SHORT = "too few blocks"
 NO_PLATEAU = "no plateau"
 DRIFT = "drift"
 DISAGREEMENT = "replicas disagree"
+
+WEIGHTS = ("weight", "absolute_weight")
 
 # Blocks of 8 autocorrelation times leave the error bar 6% low.
 SHORTEST_BLOCK = 8
@@ -33,24 +35,40 @@ class Blocks:
         """The mean over replicas and blocks, the first two axes."""
         return np.asarray(np.average(blocks.mean(axis=0), axis=0, weights=self._weights))
 
+    def reweighted(self, blocks: Array, weights: Array) -> Array:
+        """Blocks whose mean is the ratio of the two means, and whose scatter gives its error."""
+        weights = weights.reshape(*weights.shape, *[1] * (blocks.ndim - 2))
+        weight = _unless_zero(self.mean(weights))
+        ratio = self.mean(blocks) / weight
+        return np.asarray(ratio + (blocks - ratio * weights) / weight)
+
 
 class Samples(Blocks):
-    """The raw scalars at the temperature of that index."""
+    """The scalars at the temperature of that index.
+
+    In a reweighted run each is stored times the weight. Formulas, `means` and `series` have that
+    divided out, and the jackknife leaves a block out of both.
+    """
 
     def __init__(self, record: Record, index: int) -> None:
         super().__init__(record.arrays["block_sweeps/scalars"])
         names = record.header.columns["scalars"]
         scalars = {name: record.arrays[f"scalars/{name}"][:, index] for name in names}
+        self._series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
+        self._means = {name: self.mean(blocks) for name, blocks in scalars.items()}
+        self._reweights = "weight" in scalars
+        if self._reweights:
+            scalars = {k: self.reweighted(each, scalars["weight"]) for k, each in scalars.items()}
         self.series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
         self.means = {name: self.mean(blocks) for name, blocks in scalars.items()}
         products = record.arrays["products"][:, index]
-        means = np.array(list(self.means.values()))
+        means = np.array(list(self._means.values()))
         self._covariance = products.mean(axis=0) - np.outer(means, means)
         self.sweeps = len(products) * int(self._weights.sum())
 
     def variance(self, formula: Formula) -> float:
         """The variance of one sweep's contribution."""
-        slope = gradient(formula, self.means)
+        slope = gradient(self._of_stored(formula), self._means)
         return float(np.sum(np.outer(slope, slope) * self._covariance))
 
     def common_level(self, formulas: Iterable[Formula]) -> int:
@@ -64,7 +82,7 @@ class Samples(Blocks):
         return 0 if series is None else float(blocking.errors(series, level)[1])
 
     def estimate(self, formula: Formula, level: int) -> Estimate:
-        mean = float(formula(self.means))
+        mean = float(self._of_stored(formula)(self._means))
         if self.full < 2:
             return Estimate(mean, math.nan, math.nan, (TOO_SHORT,))
         series = self._fluctuations(formula)
@@ -88,6 +106,27 @@ class Samples(Blocks):
         """The formula's series, or None where it has none beyond rounding."""
         if self.full < 2:
             return None
-        series = pseudo_values(formula, self.series)
-        exact = np.ptp(series) <= 1e-14 * (series.size + self.length) * abs(formula(self.means))
+        formula = self._of_stored(formula)
+        series = pseudo_values(formula, self._series)
+        exact = np.ptp(series) <= 1e-14 * (series.size + self.length) * abs(formula(self._means))
         return None if exact else series
+
+    def _of_stored(self, formula: Formula) -> Formula:
+        return (lambda stored: formula(_Ratios(stored))) if self._reweights else formula
+
+
+class _Ratios(dict[str, Array]):
+    """Each stored mean over that of the weight, but for the weights themselves."""
+
+    def __init__(self, stored: Mapping[str, Array]) -> None:
+        self._stored = stored
+
+    def __missing__(self, name: str) -> Array:
+        mean = self._stored[name]
+        with np.errstate(invalid="ignore"):
+            return mean if name in WEIGHTS else mean / _unless_zero(self._stored["weight"])
+
+
+def _unless_zero(weight: Array) -> Array:
+    """Signs may cancel exactly, and then there is no answer."""
+    return np.where(weight == 0, np.nan, weight)

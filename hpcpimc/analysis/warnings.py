@@ -1,11 +1,13 @@
 """What a user must know before trusting a run, and what to change."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import itemgetter
 
-from hpcpimc.analysis import observables, samples
+import numpy as np
+
+from hpcpimc.analysis import gap, observables, samples
 from hpcpimc.analysis.ladder import propose_ladder
 from hpcpimc.analysis.results import TemperatureResults
 from hpcpimc.analysis.samples import Blocks, Samples
@@ -14,6 +16,7 @@ from hpcpimc.storage.record import Record
 
 BLOCKED_ACCEPTANCE = 0.05
 FEWEST_SWAPS_TRIED = 20
+FLATNESS = 0.02  # the fewest visits of an umbrella's node, over the mean
 PRESSING_SHARE = 0.03
 
 ADVICE = {
@@ -30,6 +33,15 @@ ADVICE = {
     observables.ESCAPE: "These are not the bound system's results: lower the temperature.",
     observables.RARE_OPENING: "The worm opened too seldom to give an error bar: run longer.",
     observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
+    observables.RARE_TUNNELLING: (
+        "The particles hardly left their wells: set sampling.multicanonical, or temper."
+    ),
+    observables.SMALL_SIGN: (
+        "Even and odd permutations cancel within the noise, so these results mean nothing: run "
+        "longer, raise the temperature, or take fewer fermions."
+    ),
+    gap.NO_SINGLE_DECAY: "No gap stands out from higher ones: run longer, or colder.",
+    gap.TOO_WARM: "Transitions between excited states may blend in: lower the temperature.",
 }
 
 
@@ -46,6 +58,8 @@ def find_warnings(
         *_confinement(job, results, data),
         *_ladder(record, results, data),
         *_histograms(record),
+        *_umbrella(record),
+        *_spins(job),
     ]
 
 
@@ -125,10 +139,32 @@ def _histograms(record: Record) -> Iterator[str]:
         if record.header.job.system.box or name not in ("density", "pair_distribution"):
             continue
         lengths = Blocks(record.arrays["block_sweeps/curves"])
-        missing = 1 - lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2)).min()
+        weights = record.arrays.get("curves/weights")
+        whole = 1 if weights is None else lengths.mean(weights[..., 0].swapaxes(1, 2))
+        inside = lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2))
+        missing = np.max((whole - inside) / np.where(whole, whole, np.inf))
         if missing > 1e-3:
             yield f"Up to {missing:.1%} of the {name} is out of range. Raise histograms.radius."
 
 
-def _at(temperatures: Sequence[float]) -> str:
+def _umbrella(record: Record) -> Iterator[str]:
+    if (visits := record.arrays.get("umbrella/visits")) is None:
+        return
+    uneven = np.any(visits.min(axis=-1) <= FLATNESS * visits.mean(axis=-1), axis=0)
+    if uneven.any():
+        yield (
+            f"The umbrella is far from flat at {_at(record.arrays['temperatures'][uneven])}, so "
+            "it helps little. Start a run with a longer run.equilibration, or check its range."
+        )
+
+
+def _spins(job: Job) -> Iterator[str]:
+    if any(job.system.particles[kind].species == "He3" for kind in job.system.fermions):
+        yield (
+            "All He3 atoms have the same spin here. For unpolarised helium, list half of them as "
+            "a second species of the same mass and statistics."
+        )
+
+
+def _at(temperatures: Iterable[float]) -> str:
     return "T = " + ", ".join(f"{each:.4g}" for each in dict.fromkeys(temperatures))

@@ -1,10 +1,14 @@
 """Refuses potentials that an action, a box or the kernels cannot treat."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from hpcpimc.job.spec import Job
+from hpcpimc.model.averaging import dip_of_field, dip_of_pair
+from hpcpimc.model.edges import SquareWell, Walls
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.lattices import box_lattice
 from hpcpimc.model.pair_splines import fit_pair
@@ -12,6 +16,7 @@ from hpcpimc.model.potentials.tabulated import TabulatedPair
 from hpcpimc.model.spline import TAPER_START
 
 CRUSHED = 0.4  # of the radius of the well
+DEEPEST_DIP = 1.0  # in the action of one bead
 LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
 
 
@@ -32,6 +37,10 @@ def check_stability(interaction: Interaction, dimensions: int) -> None:
 def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
     """Raises ValueError. A potential of the user's `own` is fitted too, to see that it can be."""
     box, action = job.system.box, job.path.action
+    if job.path.averaged and interaction.hard_core:
+        raise ValueError(
+            "an infinite core has no average. Set path.action to pair-product, or soften the core."
+        )
     if action != "pair-product" and interaction.hard_core:
         raise ValueError(
             f"the {action} action does not see a hard core between beads. "
@@ -48,6 +57,34 @@ def check_interaction(job: Job, interaction: Interaction, own: bool) -> None:
         _check_box(job, interaction)
     if own and not (action == "pair-product" and (interaction.plunge or interaction.spike)):
         fit_pair(interaction, job.system.cutoff, job.sampling.precision)
+    if job.path.averaged:
+        spline = fit_pair(interaction, job.system.cutoff, job.sampling.precision)
+        _check_average(job, partial(dip_of_pair, spline), interaction.diffusion)
+    if isinstance(job.scales.edge, Walls):
+        _check_room(job, interaction)
+
+
+def check_external(job: Job) -> None:
+    """Raises ValueError."""
+    edge, slices = job.scales.edge, job.path.slices
+    if isinstance(edge, SquareWell):
+        fewest = math.ceil(edge.least_rate(job.scales.diffusion) / (4 * job.temperatures[0]))
+        if slices < fewest:
+            raise ValueError(
+                f"{slices} slices are too few for the action of its edge. Give at least {fewest}."
+            )
+    for field in job.scales.fields if job.path.averaged else ():
+        _check_average(job, partial(dip_of_field, field), job.scales.diffusion)
+
+
+def _check_average(job: Job, dip: Callable[[int, float, float], float], diffusion: float) -> None:
+    """A bead must not gain much by sitting where the Laplacian is very negative."""
+    beta, blur = 1 / job.temperatures[0], job.path.blur
+    if beta / len(blur) * dip(job.system.dimensions, diffusion, beta * blur.max()) > DEEPEST_DIP:
+        raise ValueError(
+            "it has a cusp or a peak so sharp that partial averaging digs a hole there. Smooth it, "
+            f"add {'modes' if job.path.modes else 'slices'}, or turn partial_averaging off."
+        )
 
 
 def _check_box(job: Job, interaction: Interaction) -> None:
@@ -65,7 +102,11 @@ def _check_box(job: Job, interaction: Interaction) -> None:
             f"its core reaches beyond the box's cutoff of {cutoff:.3g}. Raise the cutoff, "
             "or enlarge the box."
         )
-    spacing = box_lattice(job.system.count, box.lengths)[1]
+    _check_room(job, interaction)
+
+
+def _check_room(job: Job, interaction: Interaction) -> None:
+    spacing = box_lattice(job.system.count, job.scales.container)[1]
     if interaction.depth and interaction.spacing and spacing < CRUSHED * interaction.size:
         raise ValueError(
             f"its well lies at {interaction.size:.3g}, but the box leaves only {spacing:.3g} "

@@ -53,6 +53,11 @@ def _numbers(value: object, physical: bool) -> list[float]:
     return [quantities.number(each) for each in value]
 
 
+def _lengths(value: object, physical: bool) -> list[float]:
+    listed = value if isinstance(value, list) else [value]
+    return [quantities.positive_quantity(each, "length", physical) for each in listed]
+
+
 def _constants(value: object, physical: bool) -> dict[str, float]:
     if not isinstance(value, dict):
         raise ValueError("expected names and numbers, as in {a: 1.5}.")
@@ -92,6 +97,8 @@ EXTERNAL_KEYS = {
     "harmonic": {"omega": _quantity("energy")},
     "polynomial": {"coefficients": Parameter(_numbers)},
     "morse": {"depth": _quantity("energy"), "width": _quantity("length")},
+    "square-well": {"depth": _quantity("energy"), "width": _quantity("length")},
+    "walls": {"lengths": Parameter(_lengths)},
     "coulomb": PAIR_KEYS["coulomb"],
     **OWN,
 }

@@ -45,7 +45,7 @@ def whole_number(value: object, least: int, most: int) -> int:
 
 
 def positive_quantity(value: object, kind: str, physical: bool) -> float:
-    result = _quantity(value, kind, physical)
+    result = any_quantity(value, kind, physical)
     if result <= 0:
         text = str(value).strip()
         fix = f" Did you mean {text.lstrip('-')}?" if result < 0 else ""
@@ -54,7 +54,7 @@ def positive_quantity(value: object, kind: str, physical: bool) -> float:
 
 
 def nonzero_quantity(value: object, kind: str, physical: bool) -> float:
-    result = _quantity(value, kind, physical)
+    result = any_quantity(value, kind, physical)
     if not 1e-12 <= abs(result) <= 1e12:
         raise ValueError(f"{str(value).strip()} lies outside 1e-12 to 1e12. Check its unit.")
     return result
@@ -73,7 +73,7 @@ def rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _quantity(value: object, kind: str, physical: bool) -> float:
+def any_quantity(value: object, kind: str, physical: bool) -> float:
     """The value in kelvin, angstrom and u. In reduced units it must be a bare number."""
     text = str(value).strip()
     with_unit = re.fullmatch(rf"({NUMBER})\s*({UNIT})", text)

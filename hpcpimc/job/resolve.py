@@ -7,18 +7,15 @@ from pathlib import Path
 
 from hpcpimc.job import schema, spec
 from hpcpimc.job.document import Key, Problem
-from hpcpimc.job.limits import check_interaction
+from hpcpimc.job.limits import check_external, check_interaction
+from hpcpimc.job.path import resolve_path
 from hpcpimc.job.potentials import OWN
 from hpcpimc.job.quantities import rounded
+from hpcpimc.job.sampling import resolve_sampling
 from hpcpimc.job.scales import find_scales
 from hpcpimc.job.system import blaming, pair_key, resolve_system, with_confinement
-from hpcpimc.model import actions
-from hpcpimc.model.scales import Kinds, Scales
-from hpcpimc.model.time_step import default_action, default_rate
+from hpcpimc.model.scales import Kinds
 from hpcpimc.model.waves import most_wavenumber
-
-FEWEST_DEFAULT_SLICES = 4
-MOST_BEADS = 10**8
 
 
 def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
@@ -35,10 +32,10 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
         system=with_confinement(given.system, system, scales),
         temperatures=temperatures,
         replicas=given.replicas,
-        path=_path(given.path, scales, temperatures[0], system.cutoff),
+        path=resolve_path(given.path, scales, temperatures[0], system.cutoff),
         sampling=spec.Sampling((), given.sampling.tempering, given.sampling.precision),
         run=spec.Run(**given.run.model_dump()),
-        measure=_measure(given.measure or [], system),
+        measure=tuple(sorted(set(given.measure or []))),
         histograms=spec.Histograms(0, 0, 0, 0),
         scales=scales,
     )
@@ -52,25 +49,44 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
         with blaming(key_of(kinds)):
             described = system.pair_potentials.get(kinds) or system.external_potential or {}
             check_interaction(job, interaction, own=described["type"] in OWN)
+    if folder:
+        with blaming(("system", "external_potential")):
+            check_external(job)
+    _check_measure(job)
     return replace(
         job,
-        sampling=replace(job.sampling, moves=_moves(given.sampling.moves, job)),
+        sampling=resolve_sampling(given.sampling, job),
         histograms=_histograms(given.histograms, job),
     )
 
 
-def _measure(given: list[str], system: spec.System) -> tuple[str, ...]:
-    refusals = {
-        "pair_distribution": system.count == 1 and "one particle has no pair_distribution",
-        "superfluid_density": (system.box or system.dimensions == 1)
-        and "superfluid_density is the response to a rotation, so it needs a cluster in 2D or 3D",
-    }
-    if system.free and system.count == 1:
-        refusals["superfluid_density"] = "one free particle has no superfluid_density"
-    for name in given:
-        if reason := refusals.get(name):
-            raise Problem(("measure",), f"{reason}. Remove it.")
-    return tuple(sorted(set(given)))
+def _check_measure(job: spec.Job) -> None:
+    system, fourier, alone = job.system, job.path.modes, job.system.free and job.system.count == 1
+    partial = "Fourier paths have all their fluctuations at one time only, so they have no {}"
+    refusals = [
+        ("pair_distribution", system.count == 1, "one particle has no {}"),
+        ("superfluid_density", alone, "one free particle has no {}"),
+        (
+            "superfluid_density",
+            system.box or system.dimensions == 1,
+            "{} is the response to a rotation, so it needs a cluster in 2D or 3D",
+        ),
+        ("superfluid_density", fourier, partial),
+        ("scattering_function", fourier, partial),
+        ("correlation", fourier and system.free, partial + " of a free cluster's size"),
+        ("correlation", alone, "one free particle has no {}"),
+        ("correlation", system.box, "in a box, scattering_function takes the place of {}"),
+        ("correlation", job.path.slices < 2, "one slice has no {} in time"),
+        ("density_matrix", fourier, "no worm opens Fourier paths, so they have no {}"),
+        (
+            "density_matrix",
+            job.scales.edge and job.path.action == "chin",
+            "Chin's action opens paths within a link, so beside a wall or step it has no {}",
+        ),
+    ]
+    for name, refused, reason in refusals:
+        if refused and name in job.measure:
+            raise Problem(("measure",), f"{reason.format(name)}. Remove it.")
 
 
 def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
@@ -118,56 +134,3 @@ def _temperatures(given: list[float]) -> tuple[float, ...]:
                 f"{lower:g} is given twice. For independent copies, set 'replicas'.",
             )
     return temperatures
-
-
-def _path(
-    given: schema.PathKeys, scales: Scales, coldest: float, cutoff: float | None
-) -> spec.Discretisation:
-    action = given.action or default_action(scales, cutoff)
-    if given.slices and given.time_step:
-        raise Problem(("path", "time_step"), "give either slices or time_step. Remove one.")
-    if given.time_step:
-        slices = math.ceil(1 / (coldest * given.time_step) * (1 - 1e-9))
-    else:
-        default = math.ceil(default_rate(action, scales) / coldest)
-        slices = given.slices or max(default, FEWEST_DEFAULT_SLICES)
-    path = spec.Discretisation(action, slices, _action_parameters(given, action))
-    if path.layers * scales.particles > MOST_BEADS:
-        raise Problem(
-            ("path",),
-            f"{slices:,} slices of {scales.particles:,} particles exceed {MOST_BEADS:,} beads. "
-            "Raise the lowest temperature or the time step.",
-        )
-    return path
-
-
-def _action_parameters(given: schema.PathKeys, action: str) -> dict[str, float]:
-    if action != "chin":
-        for key in ("t0", "a1"):
-            if getattr(given, key) is not None:
-                raise Problem(("path", key), f"the {action} action has no {key}. Remove it.")
-        return {}
-    t0 = actions.CHIN_T0 if given.t0 is None else given.t0
-    a1 = actions.CHIN_A1 if given.a1 is None else given.a1
-    if not 0.01 <= t0 <= 0.2:  # at 0 a link vanishes, and at 0.211 the middle bead's weight
-        raise Problem(("path", "t0"), f"must lie from 0.01 to 0.2, not at {t0:g}.")
-    if not 0 <= a1 <= 0.5:
-        raise Problem(("path", "a1"), f"must lie from 0 to 0.5, not at {a1:g}.")
-    return {"t0": t0, "a1": a1}
-
-
-def _moves(given: list[str] | None, job: spec.Job) -> tuple[str, ...]:
-    if given is None:
-        return ("shift", "staging", "worm") if job.worm_kinds else ("shift", "staging")
-    key = ("sampling", "moves")
-    needed = "staging" if job.path.layers > 1 else "shift"
-    if needed not in given:
-        raise Problem(key, f"these moves cannot reach every path. Add {needed}.")
-    if job.system.exchanges and "worm" not in given:
-        raise Problem(key, "only the worm exchanges bosons. Add it, or set boltzmann statistics.")
-    if job.worm_kinds and "worm" not in given:
-        reason = "opens paths for the density_matrix" * ("density_matrix" in job.measure)
-        raise Problem(key, f"only the worm {reason or 'winds paths around the box'}. Add it.")
-    if "worm" in given and not (job.worm_kinds or job.system.box):
-        raise Problem(key, "the worm needs two or more bosons. Remove it.")
-    return tuple(sorted(set(given)))

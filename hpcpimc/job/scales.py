@@ -10,6 +10,7 @@ from hpcpimc.job.spec import System
 from hpcpimc.job.system import blaming
 from hpcpimc.model.compression import pressed_spacing
 from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
+from hpcpimc.model.edges import edge_of
 from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.potentials import pair_potential
 from hpcpimc.model.scales import Kinds, Scales
@@ -39,15 +40,15 @@ def find_scales(
         pairs |= {(centre, kind): system.external_potential for kind in range(centre)}
 
     energy, width = max(temperatures[-1], scales.external_frequency), 0.0
-    if scales.lengths:
-        width = math.prod(scales.lengths) ** (1 / scales.dimensions)
+    if scales.container:
+        width = math.prod(scales.container) ** (1 / scales.dimensions)
     room = (width or 2 * scales.trap_width(energy)) / system.count ** (1 / scales.dimensions)
     interactions = {}
     for kinds, description in pairs.items():
         diffusion = sum(scales.diffusions[kind] for kind in kinds if kind < len(scales.counts))
         with blaming(key_of(kinds)):
             potential = pair_potential(description)
-            trapped = room and not scales.lengths
+            trapped = room and not scales.container
             pressed = pressed_spacing(potential, scales, energy) if trapped else room
             interactions[kinds] = survey(potential, diffusion, energy, room, pressed)
             check_stability(interactions[kinds], scales.dimensions)
@@ -60,12 +61,14 @@ def find_scales(
 def _with_external(scales: Scales, system: System, temperatures: tuple[float, ...]) -> Scales:
     """With the fit of a smooth external potential. One that is singular acts as a fixed partner."""
     external = system.external_potential or {"type": "none"}
-    if scales.lengths and external["type"] in ("harmonic", "coulomb"):
+    if scales.lengths and external["type"] in ("harmonic", "coulomb", "square-well", "walls"):
         raise ValueError("this potential is not periodic. Remove it, or the box.")
     if external.get("strength", -1) > 0:
         raise ValueError("a repulsive centre holds no particle. Make its strength negative.")
     if external["type"] in ("none", "harmonic", "coulomb"):
         return scales
+    if edge := edge_of(external, scales.dimensions):
+        return replace(scales, edge=edge, external=edge.scales(scales.dimensions, scales.diffusion))
     try:
         fitted = fit_external(
             external,

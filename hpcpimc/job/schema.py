@@ -18,8 +18,12 @@ from hpcpimc.job.document import Inner, Key, Problem, choose, suggest
 from hpcpimc.job.potentials import EXTERNAL_KEYS, PAIR_KEYS, Parameter, read_potential
 from hpcpimc.model.actions import ACTIONS
 
-MOVES = ("shift", "staging", "worm")
+# Any of the first reaches all shapes of a path of beads. The second move Fourier paths.
+BEAD_MOVES = ("bisection", "local", "multigrid-v", "multigrid-w", "staging")
+FOURIER_MOVES = ("exchange", "modes")
+MOVES = (*BEAD_MOVES, *FOURIER_MOVES, "shift", "worm")
 MEASURES = (
+    "correlation",
     "cycles",
     "density",
     "density_matrix",
@@ -53,6 +57,15 @@ def unless(word: str, meaning: object = None) -> BeforeValidator:
 
 def _listed(value: object) -> object:
     return value if isinstance(value, list | None) else [value]
+
+
+def _coordinate(value: object, info: ValidationInfo) -> float:
+    return quantities.any_quantity(value, "length", info.context == "physical")
+
+
+def _switch(value: object) -> object:
+    """`true` is a section with all of its defaults, and `false` none."""
+    return {"true": {}, "false": None}.get(str(value).lower(), value)
 
 
 def _potential(keys: Mapping[str, Mapping[str, Parameter]]) -> BeforeValidator:
@@ -151,12 +164,21 @@ class PathKeys(Section):
     time_step: Annotated[float, quantity("inverse energy")] | None = None
     t0: Number | None = None
     a1: Number | None = None
+    modes: Annotated[Annotated[int, whole(1, 100_000)] | None, Auto] = None
+    partial_averaging: bool | None = None
+
+
+class Multicanonical(Section):
+    axis: Annotated[Annotated[str, one_of("x", "y", "z")] | None, Auto] = None
+    range: Annotated[list[Annotated[float, BeforeValidator(_coordinate)]] | None, Auto] = None
+    nodes: Annotated[int, whole(2, 1000)] = 33
 
 
 class Sampling(Section):
     moves: Annotated[list[Annotated[str, one_of(*MOVES)]] | None, Listed, Auto] = None
     tempering: bool = True
     precision: Annotated[str, one_of("single", "double")] = "single"
+    multicanonical: Annotated[Multicanonical | None, BeforeValidator(_switch)] = None
 
 
 class Run(Section):

@@ -8,12 +8,15 @@ from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.actions import ACTIONS, Slice
+from hpcpimc.model.averaging import fourier_blur, line_blur
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.waves import wave_shells
+from hpcpimc.model.wells import Wells, find_wells
 
 ORBITAL_NODES = 24
 MOST_TIMES = 32  # slices that the scattering function looks at in one sweep
+MOST_LAGS = 64  # of the correlation function
 FAINTEST_WINDING = 16  # one particle's winding is neglected if its weight is below e^-16
 
 
@@ -26,7 +29,7 @@ class Particles:
 
     @property
     def exchanges(self) -> bool:
-        return self.statistics == "bose" and self.count > 1
+        return self.statistics != "boltzmann" and self.count > 1
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,12 @@ class System:
     @property
     def exchanges(self) -> bool:
         return any(group.exchanges for group in self.particles)
+
+    @property
+    def fermions(self) -> list[int]:
+        """The kinds whose permutations have a sign."""
+        groups = enumerate(self.particles)
+        return [kind for kind, each in groups if each.exchanges and each.statistics == "fermi"]
 
     @property
     def free(self) -> bool:
@@ -118,12 +127,38 @@ class Discretisation:
         """The number of beads of one particle."""
         return self.slices * len(self.slice.link)
 
+    @property
+    def modes(self) -> int:
+        """Of a Fourier path, and 0 for any other."""
+        return int(self.parameters.get("modes", 0))
+
+    @property
+    def averaged(self) -> bool:
+        return bool(self.parameters.get("partial_averaging"))
+
+    @property
+    def blur(self) -> Array:
+        """What partial averaging stands in for, at each point where the potential is summed."""
+        return fourier_blur(self.slices, self.modes) if self.modes else line_blur(self.slices)
+
+
+@dataclass(frozen=True)
+class Multicanonical:
+    axis: str
+    range: tuple[float, float]
+    nodes: int
+
+    @property
+    def axis_index(self) -> int:
+        return "xyz".index(self.axis)
+
 
 @dataclass(frozen=True)
 class Sampling:
     moves: tuple[str, ...]
     tempering: bool
     precision: str
+    multicanonical: Multicanonical | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +245,16 @@ class Job:
         ]
 
     @property
+    def reweights(self) -> bool:
+        """Whether the weight that is sampled differs from the physical one."""
+        return bool(self.system.fermions or self.sampling.multicanonical)
+
+    @cached_property
+    def wells(self) -> Wells | None:
+        external = None if self.system.box else self.scales.external
+        return find_wells(external, self.temperatures[-1]) if external else None
+
+    @property
     def has_curves(self) -> bool:
         return bool(set(self.measure) - {"paths"})
 
@@ -225,6 +270,13 @@ class Job:
         stride = math.ceil(self.path.slices / MOST_TIMES)
         times = self.path.slices // stride
         return times, stride, min(times, self.path.slices // (2 * stride) + 1)
+
+    @property
+    def correlation_lags(self) -> list[int]:
+        """In slices, up to half of them: every one at first, and then ever wider apart."""
+        half = self.path.slices // 2
+        steps = min(half, MOST_LAGS)
+        return [n + (half - steps) * n**2 // max(steps, 1) ** 2 for n in range(steps + 1)]
 
     @property
     def walkers(self) -> int:
@@ -272,6 +324,7 @@ class Job:
         job: dict[str, Any] = _plain(keys, () if with_tables else ("points",))
         job["replicas"] = self.replicas or "auto"
         job["path"].update(job["path"].pop("parameters"))
+        job["sampling"]["multicanonical"] = job["sampling"]["multicanonical"] or False
         job["run"]["block"] = self.run.block or "auto"
         for key in ("walltime", "checkpoint_every"):
             job["run"][key] = job["run"][key] and f"{job['run'][key]:.12g}s"

@@ -90,11 +90,6 @@ def _particles(given: schema.Particles, index: int, units: str) -> spec.Particle
             f"'{given.species}' is not known. Choose from {names}, or give its mass.",
         )
     statistics = given.statistics or (known.statistics if known else "boltzmann")
-    if statistics == "fermi":
-        raise Problem(
-            (*key, "statistics"),
-            "Fermi statistics is not available. Set 'statistics: boltzmann' to neglect exchange.",
-        )
     mass = given.mass or (known.mass if known else 1.0)
     return spec.Particles(known.name if known else given.species, given.count, statistics, mass)
 

@@ -26,6 +26,8 @@ def read_start(path: Path, job: Job) -> Array:
             f"{path}: atoms {first + 1} and {second + 1} overlap, "
             f"{distance:.3g} apart. Check the positions and their unit."
         )
+    if not job.system.box and np.any(2 * np.abs(positions) >= (job.scales.container or np.inf)):
+        raise InputError(f"{path}: an atom lies outside the walls, whose centre is the origin.")
     if wall := job.system.confinement:
         farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
         if farthest > 1.2 * max(wall.radius, job.extent):

@@ -21,6 +21,15 @@ cdef class Action:
 
     cdef void load(self) noexcept nogil
     cdef void weigh(self, Segment segment) noexcept nogil
+    cdef void weigh_beads(self, Segment segment) noexcept nogil
+    cdef double change_of(self, Segment segment, int first, int last) noexcept nogil
+    cdef void mark(self, Segment segment, int first, int last, bint accepted) noexcept nogil
     cdef void commit(self, Segment segment) noexcept nogil
     cdef double weigh_loose_end(self, Segment segment) noexcept nogil
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil
+    cdef double reweighting(self) noexcept nogil
+    cdef void end_sweep(self) noexcept nogil
+
+
+cdef class Wrapper(Action):
+    cdef Action inner

@@ -1,3 +1,4 @@
+from hpcpimc.arrays import Array
 from hpcpimc.kernels.paths import Paths
 
 class Action:
@@ -5,3 +6,4 @@ class Action:
     total: float
     def __init__(self, paths: Paths) -> None: ...
     def rebuild(self) -> None: ...
+    def totals(self, configurations: Array) -> list[float]: ...

@@ -16,20 +16,52 @@ cdef class Action:
         """`load`, for Python."""
         self.load()
 
+    def totals(self, configurations):
+        """The action of each of many configurations, as [configuration, layer, label, axis]."""
+        cdef const double[:, :, :, :] given = configurations
+        cdef int n, layer, label, axis, particles = self.paths.particles
+        cdef double* bead
+        if configurations.shape[1:] != (self.paths.layers, particles, self.paths.dimensions):
+            raise ValueError("the configurations do not match the paths")
+        totals = []
+        for n in range(given.shape[0]):
+            for layer in range(self.paths.layers):
+                for label in range(particles):
+                    bead = &self.paths.position[layer * particles + label].x
+                    for axis in range(self.paths.dimensions):
+                        bead[axis] = given[n, layer, label, axis]
+            self.load()
+            totals.append(self.total)
+        return totals
+
     cdef void load(self) noexcept nogil:
         """Rebuild `total` and every cache from the paths and their beta."""
 
     cdef void weigh(self, Segment segment) noexcept nogil:
-        """Fill `segment.change` for the proposed entries 1 to `links`.
-
-        The change of any run of entries that ends on a fixed bead is the sum over that run.
-        """
+        """Fill `segment.change` for the proposed entries 1 to `links`."""
         cdef int n
         for n in range(1, segment.links + 1):
             segment.change[n] = 0
 
+    cdef void weigh_beads(self, Segment segment) noexcept nogil:
+        """As `weigh`, but without the terms of links. It cannot be committed."""
+        self.weigh(segment)
+
+    cdef double change_of(self, Segment segment, int first, int last) noexcept nogil:
+        """That of a run of weighed entries that ends on a fixed bead, after the runs marked."""
+        cdef int n
+        cdef double change = 0
+        for n in range(first, last + 1):
+            change += segment.change[n]
+        return change
+
+    cdef void mark(self, Segment segment, int first, int last, bint accepted) noexcept nogil:
+        cdef int n
+        for n in range(first, last + 1):
+            segment.accepted[n] = accepted
+
     cdef void commit(self, Segment segment) noexcept nogil:
-        """Move the beads of the last `weigh` that are marked in `segment.accepted`."""
+        """Move the beads of the last `weigh` that are marked as accepted."""
         cdef int n
         for n in range(1, segment.links + 1):
             if segment.accepted[n]:
@@ -54,3 +86,51 @@ cdef class Action:
         for bead in range(self.paths.layers * self.paths.particles):
             offset[bead] = origin()
         return Slopes(0, 0, 0, 0, 0, 0, 0, 0)
+
+    cdef double reweighting(self) noexcept nogil:
+        """The physical weight of the paths over the one that is sampled."""
+        return 1
+
+    cdef void end_sweep(self) noexcept nogil:
+        """Called once a sweep, when the paths are closed and loaded."""
+
+
+cdef class Wrapper(Action):
+    """Passes everything on to an `inner` action of the same paths. Subclasses add to it."""
+
+    def __init__(self, Action inner):
+        super().__init__(inner.paths)
+        self.inner = inner
+
+    cdef void load(self) noexcept nogil:
+        self.inner.load()
+        self.total = self.inner.total
+
+    cdef void weigh(self, Segment segment) noexcept nogil:
+        self.inner.weigh(segment)
+
+    cdef void weigh_beads(self, Segment segment) noexcept nogil:
+        self.inner.weigh_beads(segment)
+
+    cdef double change_of(self, Segment segment, int first, int last) noexcept nogil:
+        return self.inner.change_of(segment, first, last)
+
+    cdef void mark(self, Segment segment, int first, int last, bint accepted) noexcept nogil:
+        self.inner.mark(segment, first, last, accepted)
+
+    cdef void commit(self, Segment segment) noexcept nogil:
+        cdef double before = self.inner.total
+        self.inner.commit(segment)
+        self.total += self.inner.total - before
+
+    cdef double weigh_loose_end(self, Segment segment) noexcept nogil:
+        return self.inner.weigh_loose_end(segment)
+
+    cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
+        return self.inner.differentiate(deviation, kind, offset)
+
+    cdef double reweighting(self) noexcept nogil:
+        return self.inner.reweighting()
+
+    cdef void end_sweep(self) noexcept nogil:
+        self.inner.end_sweep()

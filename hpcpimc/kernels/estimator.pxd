@@ -11,9 +11,10 @@ cdef class Snapshot:
     cdef Paths paths
     cdef Backbone backbone
     cdef Random random
-    cdef bint free
+    cdef bint free, at_beads
     cdef int stages, anchors
     cdef int first_layer   # drawn afresh for each measurement
+    cdef double reweighting
     cdef Slopes slopes
     cdef Point* offset     # by bead: see Action.differentiate
     cdef Point* centre     # by layer: the centre of mass if free, else the origin

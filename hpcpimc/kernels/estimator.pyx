@@ -10,16 +10,16 @@ cdef class Snapshot:
     """The derived quantities of one configuration that several estimators read.
 
     `weights` are the shares of the potential of the layers in one slice. A `free` system is
-    measured about its centre of mass.
+    measured about its centre of mass. A slice is observed `at_beads`, or else between them.
     """
 
-    def __init__(self, Action action, Random random, weights, bint free):
+    def __init__(self, Action action, Random random, weights, bint free, bint at_beads):
         cdef int layer, layers = action.paths.layers
         self.action = action
         self.paths = action.paths
         self.backbone = Backbone(self.paths)
         self.random = random
-        self.free = free
+        self.free, self.at_beads = free, at_beads
         self.stages = len(weights)
         self.memory = []
         self.offset = <Point*>allocate(self.memory, layers * self.paths.particles, sizeof(Point))
@@ -33,7 +33,8 @@ cdef class Snapshot:
         cdef Point centre
         cdef Point* beads
         self.anchors = anchors
-        self.first_layer = self.random.below(self.paths.layers)
+        self.first_layer = self.random.below(self.paths.origins)
+        self.reweighting = self.action.reweighting()
         self.backbone.split(anchors, self.first_layer)
         self.slopes = self.action.differentiate(self.backbone.deviation, 0, self.offset)
         for layer in range(self.paths.layers if self.free else 0):
@@ -49,7 +50,7 @@ cdef class Snapshot:
         """
         cdef int layers = self.paths.layers, layer = index * self.stages % layers
         cdef int bead = layer * self.paths.particles + label
-        if self.stages == 1:
+        if self.at_beads:
             return plus(self.paths.position[bead], self.offset[bead])
         cdef Point noise
         cdef double spread = self.paths.spread(self.paths.kind[label], layer + layers - 1, 1)

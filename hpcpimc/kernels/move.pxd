@@ -15,6 +15,6 @@ cdef class Move:
 
     cdef void sweep(self) noexcept nogil
     cdef int round_at_random(self, double mean) noexcept nogil
-    cdef bint decide(self, int first, int last) noexcept nogil
+    cdef bint decide(self, int first, int last, double besides) noexcept nogil
     cdef bint passes(self) noexcept nogil
     cdef bint try_segment(self) noexcept nogil

@@ -39,21 +39,20 @@ cdef class Move:
     cdef int round_at_random(self, double mean) noexcept nogil:
         return <int>(mean + self.random.uniform())
 
-    cdef bint decide(self, int first, int last) noexcept nogil:
-        """Accept or refuse, as one, the weighed entries `first` to `last` of the segment."""
-        cdef int n
-        cdef double change = 0
-        for n in range(first, last + 1):
-            change += self.segment.change[n]
-        cdef bint accepted = self.random.accepts(change)
-        for n in range(first, last + 1):
-            self.segment.accepted[n] = accepted
+    cdef bint decide(self, int first, int last, double besides) noexcept nogil:
+        """Accept or refuse, as one, the weighed entries `first` to `last` of the segment.
+
+        `besides` is what the test holds beyond their change of the potential action.
+        """
+        cdef double change = self.action.change_of(self.segment, first, last)
+        cdef bint accepted = self.random.accepts(change + besides)
+        self.action.mark(self.segment, first, last, accepted)
         return accepted
 
     cdef bint passes(self) noexcept nogil:
         """Weigh and test a proposal for the whole segment that samples the springs exactly."""
         self.action.weigh(self.segment)
-        return self.decide(1, self.segment.links)
+        return self.decide(1, self.segment.links, 0)
 
     cdef bint try_segment(self) noexcept nogil:
         if not self.passes():

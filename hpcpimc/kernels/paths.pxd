@@ -18,6 +18,8 @@ cdef class Segment:
 cdef class Paths:
     cdef list memory
     cdef readonly int layers, particles, dimensions, kinds
+    cdef int origins       # the first layers, on which measurements may start
+    cdef int freedoms      # the vectors that define one turn of a path
     cdef readonly double beta
     cdef readonly bint periodic
     cdef Box box
@@ -43,6 +45,7 @@ cdef class Paths:
     cdef int behind(self, int bead, int links) noexcept nogil
     cdef void exchange_successors(self, int bead, int other) noexcept nogil
     cdef void fold(self) noexcept nogil
+    cdef double springs(self) noexcept nogil
     cdef void draw_walk(self, Segment segment, int start, int end, Random random) noexcept nogil
     cdef void draw_bridge(self, Segment segment, int start, int end, Random random) noexcept nogil
 

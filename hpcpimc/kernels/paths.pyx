@@ -6,7 +6,7 @@ from libc.math cimport sqrt
 
 from hpcpimc.kernels.box cimport lattice_point
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport minus, plus, times
+from hpcpimc.kernels.point cimport minus, plus, square, times
 
 
 cdef class Segment:
@@ -34,7 +34,7 @@ cdef class Paths:
     def __init__(self, counts, diffusions, int dimensions, link_shares, sides=()):
         self.particles = sum(counts)
         self.dimensions = dimensions
-        self.layers = len(link_shares)
+        self.layers = self.origins = self.freedoms = len(link_shares)
         self.periodic = len(sides) > 0
         self.tail = -1
         cdef int axis, layer, beads = self.layers * self.particles
@@ -159,6 +159,18 @@ cdef class Paths:
                 self.image[following] = lattice_point(
                     &self.box, minus(self.image[following], excess)
                 )
+
+    cdef double springs(self) noexcept nogil:
+        """The free-particle action."""
+        cdef int layer, kind, label
+        cdef double squares, total = 0
+        for layer in range(self.layers):
+            for kind in range(self.kinds):
+                squares = 0
+                for label in range(self.first_label[kind], self.first_label[kind + 1]):
+                    squares += square(self.link_into(layer * self.particles + label))
+                total += squares / self.spread(kind, layer + self.layers - 1, 1)
+        return total
 
     cdef void draw_walk(self, Segment segment, int start, int end, Random random) noexcept nogil:
         """Propose a free walk from `start` up to and including `end`, in either direction."""

@@ -50,7 +50,7 @@ cdef class Sampler:
     cdef PyObject** moves
     cdef PyObject** estimators
     cdef int move_count, estimator_count, scalar_count, value_count
-    cdef double* scalars
+    cdef double* values  # of one measurement
     cdef Point* stretched
     cdef Point* unstretched
     cdef size_t paths_size
@@ -70,7 +70,7 @@ cdef class Sampler:
         self.estimator_count = len(scalars) + len(curves)
         self.scalar_count = sum([each.size for each in scalars])
         self.value_count = self.scalar_count + sum([each.size for each in curves])
-        self.scalars = <double*>allocate(self.memory, self.scalar_count, sizeof(double))
+        self.values = <double*>allocate(self.memory, self.value_count, sizeof(double))
         self.paths_size = self.paths.layers * self.paths.particles * sizeof(Point)
         self.stretched = <Point*>allocate(self.memory, 1, self.paths_size)
         self.unstretched = <Point*>allocate(self.memory, 1, self.paths_size)
@@ -81,6 +81,10 @@ cdef class Sampler:
         self.paths.set_links(links)
         self.paths.set_images(images)
         self.paths.set_beta(beta)
+        self.loaded = False
+
+    def unload(self):
+        """Note that the action has been changed."""
         self.loaded = False
 
     def equilibrate(self, long sweeps):
@@ -112,7 +116,7 @@ cdef class Sampler:
         self.load_if_stale()
         cdef double before = self.action.total
         memcpy(self.unstretched, self.paths.position, self.paths_size)
-        self.backbone.split(anchors, self.random.below(self.paths.layers))
+        self.backbone.split(anchors, self.random.below(self.paths.origins))
         self.backbone.stretch(sqrt(beta / old_beta))
         self.paths.set_beta(beta)
         with nogil:
@@ -162,20 +166,22 @@ cdef class Sampler:
             (<Move>self.moves[n]).sweep()
         self.paths.fold()
         self.action.load()
+        self.action.end_sweep()
         restore_underflows(mode)
 
     cdef void measure(self, int anchors, double* sums, double* products) noexcept nogil:
         cdef int n, other, start = 0, count = self.scalar_count
+        cdef double* values = self.values
         cdef unsigned mode = flush_underflows()
         self.snapshot.take(anchors)
-        memset(self.scalars, 0, count * sizeof(double))
+        memset(values, 0, self.value_count * sizeof(double))
         for n in range(self.estimator_count):
-            (<Estimator>self.estimators[n]).measure(
-                self.snapshot, (self.scalars if start < count else sums) + start
-            )
+            (<Estimator>self.estimators[n]).measure(self.snapshot, values + start)
             start += (<Estimator>self.estimators[n]).size
+        for n in range(self.value_count):
+            values[n] *= self.snapshot.reweighting
+            sums[n] += values[n]
         for n in range(count):
-            sums[n] += self.scalars[n]
             for other in range(count):
-                products[n * count + other] += self.scalars[n] * self.scalars[other]
+                products[n * count + other] += values[n] * values[other]
         restore_underflows(mode)

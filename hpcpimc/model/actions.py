@@ -40,9 +40,16 @@ def chin(t0: float, a1: float) -> Slice:
     )
 
 
+def on_nodes(partial_averaging: bool, modes: int = 0) -> Slice:
+    """Paths that are straight or wavy between their free points. See `averaging`."""
+    return primitive()
+
+
 ACTIONS: dict[str, Callable[..., Slice]] = {
     "primitive": primitive,
     "takahashi-imada": takahashi_imada,
     "chin": chin,
     "pair-product": primitive,  # for all but the pairs, whose action is tabulated
+    "line-average": on_nodes,
+    "fourier": on_nodes,
 }

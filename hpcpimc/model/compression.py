@@ -25,8 +25,6 @@ def pressed_spacing(potential: PairPotential, scales: Scales, temperature: float
         energy += scales.omega**2 / (4 * min(scales.diffusions)) * (points**2).sum(axis=(1, 2))
         for field in scales.fields:
             assert scales.external
-            at = points + scales.external.centre
-            coordinate = np.linalg.norm(at, axis=2) if field.axis < 0 else at[..., field.axis]
-            energy += field(coordinate).sum(axis=1)
+            energy += field.at(points + scales.external.centre).sum(axis=1)
         minima = np.flatnonzero((energy[1:-1] < energy[:-2]) & (energy[1:-1] <= energy[2:]))
     return float(spacings[minima[-1] + 1]) if len(minima) else 0

@@ -44,6 +44,14 @@ class Field:
         terms = self.coefficients.T[:, piece]
         return np.asarray(polynomial.polyval(place - piece, terms, tensor=False))
 
+    def at(self, points: Array) -> Array:
+        """At positions whose coordinates lie along the last axis."""
+        return self(np.linalg.norm(points, axis=-1) if self.axis < 0 else points[..., self.axis])
+
+    def derivative(self) -> "Field":
+        lowered = np.roll(self.coefficients * np.arange(6), -1, axis=1)
+        return Field(self.axis, self.low, self.width, lowered / self.width)
+
 
 @dataclass(frozen=True)
 class External:

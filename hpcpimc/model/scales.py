@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcpimc.arrays import Array
+from hpcpimc.model.edges import Edge, Walls
 from hpcpimc.model.fields import External, Field
 from hpcpimc.model.interaction import Interaction
 
@@ -19,8 +20,14 @@ class Scales:
     dimensions: int
     interactions: dict[Kinds, Interaction]
     omega: float  # of a harmonic trap, or 0
-    external: External | None  # any other smooth external potential
+    external: External | None  # any other external potential that is finite or a wall
     lengths: tuple[float, ...]  # of a periodic box
+    edge: Edge | None = None  # an external potential with a jump, whose scales are in `external`
+
+    @property
+    def container(self) -> tuple[float, ...]:
+        """The sides of a periodic or a hard box."""
+        return self.edge.lengths if isinstance(self.edge, Walls) else self.lengths
 
     @property
     def particles(self) -> int:

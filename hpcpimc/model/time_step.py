@@ -2,11 +2,14 @@
 
 import math
 
+from hpcpimc.model.edges import SquareWell
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Scales
 
 # The time step times the system's frequency.
 STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.12}
+# For paths that are straight or wavy between their free points: plain, and partially averaged.
+NODE_STEPS = {False: 0.02, True: 0.06}
 # Pair products allow this step where the error of other actions comes from the core.
 CORE_STEP = 0.55
 SHALLOW = 2.3  # a well's quantum over its depth: helium has 4.4, H2 2.7, D2 1.9 and neon 1.0
@@ -16,18 +19,21 @@ def default_action(scales: Scales, cutoff: float | None) -> str:
     pairs = scales.interactions.values()
     if any(each.hard_core or each.plunge or each.spike for each in pairs):
         return "pair-product"
+    if scales.edge and not pairs:  # it has its own action, and there is nothing else
+        return "primitive"
     if cutoff and cutoff < 1.5 * scales.largest("size"):  # it would clip the pairs' action
         return "chin"
     as_quick = default_rate("pair-product", scales) < 1.5 * default_rate("chin", scales)
     return "pair-product" if pairs and as_quick else "chin"
 
 
-def default_rate(action: str, scales: Scales) -> float:
-    """1 / tau"""
+def default_rate(action: str, scales: Scales, averaged: bool = False) -> float:
+    """1 / tau; for Fourier paths, the modes over beta."""
+    least = scales.edge.least_rate(scales.diffusion) if isinstance(scales.edge, SquareWell) else 0
     if action != "pair-product":
-        return scales.frequency / STEPS[action]
+        return max(least, scales.frequency / STEPS.get(action, NODE_STEPS[averaged]))
     rates = [_rate_of_pair(each, scales) for each in scales.interactions.values()]
-    return max([scales.external_frequency / STEPS["primitive"], *rates])
+    return max([least, scales.external_frequency / STEPS["primitive"], *rates])
 
 
 def _rate_of_pair(pair: Interaction, scales: Scales) -> float:

@@ -9,7 +9,7 @@ from hpcpimc.simulation.layout import Layout
 
 
 def describe_job(engine: Engine, job: Job) -> Iterator[str]:
-    system, path, run, temperatures = job.system, job.path, job.run, job.temperatures
+    system, run, temperatures = job.system, job.run, job.temperatures
     kelvin, angstrom = (" K", " A") if job.units == "physical" else ("", "")
     particles = ", ".join(f"{p.count} {p.species} ({p.statistics})" for p in system.particles)
     if job.task:
@@ -45,12 +45,27 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
             f"Temperatures: {len(temperatures)} from {temperatures[0]:g} to "
             f"{temperatures[-1]:g}{kelvin}, {'with' if job.tempers else 'without'} tempering"
         )
-    yield (
-        f"Paths: {path.action} action, {path.slices} slices ({path.layers} beads), time step "
-        f"up to {1 / (temperatures[0] * path.slices):.3g}{kelvin.replace('K', '/K')}"
-    )
+    yield f"Paths: {_paths(job)}"
+    if umbrella := job.sampling.multicanonical:
+        low, high = umbrella.range
+        yield f"Umbrella: flat in the mean {umbrella.axis} from {low:g} to {high:g}{angstrom}"
     yield f"Sweeps: {run.equilibration:,} to equilibrate, then {run.sweeps:,}; seed {run.seed}"
     yield f"Kernel: {engine.describe()}"
+
+
+def _paths(job: Job) -> str:
+    path, unit = job.path, "/K" * (job.units == "physical")
+    if path.modes:
+        text = f"fourier action, {path.modes} modes, summed on {path.slices} slices"
+    else:
+        text = (
+            f"{path.action} action, {path.slices} slices ({path.layers} beads), time step "
+            f"up to {1 / (job.temperatures[0] * path.slices):.3g}{unit}"
+        )
+    if "partial_averaging" not in path.parameters:
+        return text
+    slow = f"; its bias falls only as 1 / {'modes' if path.modes else 'slices'}"
+    return text + (", partially averaged" if path.averaged else slow)
 
 
 def _potential(description: dict[str, Any]) -> str:

@@ -43,7 +43,7 @@ def forecast(request: Request) -> Forecast:
     return Forecast(
         kernel=engine.describe(),
         walkers=job.walkers,
-        walker_bytes=BYTES_PER_BEAD * beads,
+        walker_bytes=BYTES_PER_BEAD * beads * (3 if job.path.action == "line-average" else 1),
         gathered_bytes=3 * job.walkers * (state + merged),
         disk_bytes=job.walkers * (3 * state + blocks + merged) + 3e5,
         walker_seconds=job.total_sweeps * _sweep_seconds(engine, request.start),

@@ -3,7 +3,7 @@
 In a mixture, `name.A` is that of species A alone, and `name.A.B` that of their pairs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators.correlation import Correlation, Position
 from hpcpimc.kernels.estimators.cycles import Cycles, Exchange
 from hpcpimc.kernels.estimators.energy import Energy, Kinetic, Pressure
 from hpcpimc.kernels.estimators.histograms import Density, PairDistribution
@@ -24,6 +25,7 @@ from hpcpimc.kernels.estimators.open_paths import (
 from hpcpimc.kernels.estimators.scattering import Scattering
 from hpcpimc.kernels.estimators.shape import Shape, SuperfluidDensity
 from hpcpimc.kernels.estimators.strays import Strays
+from hpcpimc.kernels.estimators.weights import Weights
 from hpcpimc.kernels.estimators.winding import Winding
 from hpcpimc.kernels.waves import Waves
 
@@ -40,6 +42,8 @@ class Measurements:
         self.watchers: dict[int, list[OpenPaths]] = {kind: [] for kind in job.worm_kinds}
         scalars = list(self._scalars())
         curves = dict(each for name in job.measure for each in self._curves(name))
+        if curves and job.reweights:
+            curves["weights"] = Weights(self._groups[""])
         self.scalars = [estimator for _, estimator in scalars]
         self.curves = list(curves.values())
         self.columns = {
@@ -50,17 +54,24 @@ class Measurements:
 
     def _scalars(self) -> Iterator[tuple[str, Estimator]]:
         job, box, everything = self._job, self._job.system.box, self._groups[""]
-        yield "", Energy(everything, self._tail_energy)
+        yield "", Energy(everything, self.tail_energy)
         if job.scales.interactions:
             yield "", Strays(everything, self._ranges())
         if box and not job.system.external_potential:
-            yield "", Pressure(everything, box.volume, self._tail_energy)
+            yield "", Pressure(everything, box.volume, self.tail_energy)
+        if job.reweights:
+            yield "", Weights(everything)
+        if umbrella := job.sampling.multicanonical:
+            yield "", Position(everything, umbrella.axis_index, sum(umbrella.range) / 2)
+        elif job.wells:
+            yield "", Position(everything, job.wells.axis, job.wells.barrier)
+        blur = float(job.path.blur.mean()) if job.path.modes and job.path.averaged else 0
         for suffix, labels in self._groups.items():
-            yield suffix, Winding(labels) if box else Shape(labels)
+            yield suffix, Winding(labels) if box else Shape(labels, blur)
             yield suffix, Exchange(labels)
             if suffix:
                 yield suffix, Kinetic(labels, job.path.layers * job.system.count)
-        for kind in job.worm_kinds:
+        for kind in job.worm_kinds if "worm" in job.sampling.moves else ():
             suffix, labels = self._kinds[kind]
             wanted = job.system.particles[kind].statistics == "bose"
             if box and (wanted or "density_matrix" in job.measure):
@@ -69,18 +80,23 @@ class Measurements:
     def _curves(self, name: str) -> Iterator[tuple[str, Estimator]]:
         job, bins, slices = self._job, self._job.histograms.bins, self._job.path.slices
         low, high = job.histogram_range(name)
-        for suffix, labels in self._groups.items():
-            if name == "density":
-                yield name + suffix, Density(labels, bins, low, high)
-            elif name == "superfluid_density":
-                yield name + suffix, SuperfluidDensity(labels, bins, high)
-            elif name == "cycles":
-                yield name + suffix, Cycles(labels)
-            elif name == "structure_factor":
-                times = min(slices, STRUCTURE_SLICES)
-                yield name + suffix, Scattering(labels, self._waves(1), times, slices // times, 1)
-            elif name == "scattering_function":
-                yield name + suffix, Scattering(labels, self._waves(1), *job.scattering_times)
+        times = 1 if job.path.modes else min(slices, STRUCTURE_SLICES)
+        of_group: dict[str, Callable[[range], Estimator]] = {
+            "correlation": lambda own: Correlation(
+                own, job.correlation_lags, slices, job.system.count
+            ),
+            "cycles": Cycles,
+            "density": lambda own: Density(own, bins, low, high),
+            "scattering_function": lambda own: Scattering(
+                own, self._waves(1), *job.scattering_times
+            ),
+            "structure_factor": lambda own: Scattering(
+                own, self._waves(1), times, slices // times, 1
+            ),
+            "superfluid_density": lambda own: SuperfluidDensity(own, bins, high),
+        }
+        for suffix, labels in self._groups.items() if name in of_group else ():
+            yield name + suffix, of_group[name](labels)
         if name == "pair_distribution":
             for suffix, (labels, partners) in self._pairs().items():
                 yield name + suffix, PairDistribution(labels, partners, bins, low, high)
@@ -125,7 +141,7 @@ class Measurements:
         return ranges
 
     @cached_property
-    def _tail_energy(self) -> float:
+    def tail_energy(self) -> float:
         """That of a uniform fluid beyond the cutoff."""
         box, scales = self._job.system.box, self._job.scales
         if not (box and box.tail_correction):

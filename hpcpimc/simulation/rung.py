@@ -17,8 +17,13 @@ class Rung:
     order of the sweeps, whichever ranks make them, and are the same to the bit on any layout.
     """
 
-    def __init__(self, moves: Mapping[str, type[Move]], scalars: int, curves: int) -> None:
+    def __init__(
+        self, moves: Mapping[str, type[Move]], nodes: int, scalars: int, curves: int
+    ) -> None:
+        """`nodes` are those of the umbrella, or 0."""
+        umbrella = {"heights": nodes, "visits": nodes, "stage": nodes, "gain": 1} if nodes else {}
         numbers = sum(len(move.SETTINGS) + len(move.COUNTS) for move in moves.values())
+        numbers += sum(umbrella.values())
         self.data = np.zeros(scalars + curves + scalars**2 + len(SWAP_COUNTS) + numbers)
         self._used = 0
         self.sums = self._take(scalars + curves)
@@ -28,6 +33,7 @@ class Rung:
             "sums/curves": self.sums[scalars:],
             "products": self.products,
         }
+        self.fields |= {f"umbrella/{name}": self._take(size) for name, size in umbrella.items()}
         self.swaps = self._take_named("swaps", SWAP_COUNTS)
         self.settings, self.counts = {}, {}
         for name, move in moves.items():
@@ -35,7 +41,8 @@ class Rung:
             self.counts[name] = self._take_named(f"moves/{name}", move.COUNTS)
 
     def clear_counts(self) -> None:
-        for counts in (self.swaps, *self.counts.values()):
+        visits = self.fields.get("umbrella/visits", np.empty(0))
+        for counts in (self.swaps, visits, *self.counts.values()):
             counts[:] = 0
 
     def _take(self, size: int) -> Array:

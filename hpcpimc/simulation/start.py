@@ -10,8 +10,8 @@ from hpcpimc.model.lattices import box_lattice, close_packed
 def start_positions(job: Job, temperature: float, random: np.random.Generator) -> Array:
     """One point for each particle, as [particle, axis]. No two walkers start alike."""
     scales = job.scales
-    if job.system.box:
-        sites, _ = box_lattice(scales.particles, scales.lengths)
+    if scales.container:
+        sites, _ = box_lattice(scales.particles, scales.container)
         return np.asarray(random.permutation(sites)[: scales.particles])
     if scales.spacing:
         sites = close_packed(scales.particles, scales.dimensions, random) * scales.spacing

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hpcpimc.arrays import Array
 from hpcpimc.simulation.walker import Walker
 from hpcpimc.simulation.world import World
 
@@ -24,11 +25,11 @@ class Ladder:
         """Attempt the swaps of levels (parity, parity + 1), (parity + 2, parity + 3), ..."""
         # One rank fills each entry, so the sum over ranks is exact.
         costs, ranks = table = np.zeros((2, len(self.temperatures)))
-        paired = {}
+        paired, umbrellas = {}, self._umbrellas()
         for walker in self.walkers:
             partner = walker.level + (1 if walker.level % 2 == parity else -1)
             if 0 <= partner < len(self.temperatures):
-                costs[walker.level] = self._cost(walker, partner)
+                costs[walker.level] = self._cost(walker, partner, umbrellas[partner])
                 ranks[walker.level] = self.world.rank
                 paired[walker.level] = (walker, partner)
         self.world.add_up(table)
@@ -50,12 +51,21 @@ class Ladder:
         self.world.trade(trades)
 
         for walker, partner in moving:
-            walker.sampler.accept_stretch()
-            walker.level = partner
+            walker.move_to(partner)
         for walker in self.walkers:
             self._count_round_trip(walker)
 
-    def _cost(self, walker: Walker, partner: int) -> float:
+    def _umbrellas(self) -> Array:
+        """The heights of each level's umbrella, if there is one."""
+        keys = self.walkers[0].job.sampling.multicanonical
+        heights = np.zeros((len(self.temperatures), keys.nodes if keys else 0))
+        for walker in self.walkers:
+            heights[walker.level] = walker.learner.heights if walker.learner else 0
+        if keys:
+            self.world.add_up(heights)
+        return heights
+
+    def _cost(self, walker: Walker, partner: int, umbrella: Array) -> float:
         """The walker's half of the Metropolis test, which passes if the two sum to under zero.
 
         The colder walker draws the random threshold. Both directions use the colder level's
@@ -63,6 +73,7 @@ class Ladder:
         """
         anchors = self.anchors[min(walker.level, partner)]
         cost = walker.sampler.weigh_stretch(1 / self.temperatures[partner], anchors)
+        cost += walker.learner.excess(umbrella) if walker.learner else 0
         return cost - walker.random.standard_exponential() if walker.level < partner else cost
 
     def _count_round_trip(self, walker: Walker) -> None:

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.move import Move
+from hpcpimc.kernels.moves.bisection import Bisection
+from hpcpimc.kernels.moves.modes import Exchange, Modes
+from hpcpimc.kernels.moves.multigrid import Local, VCycle, WCycle
 from hpcpimc.kernels.moves.shift import CycleShift, SystemShift
 from hpcpimc.kernels.moves.staging import Staging
 from hpcpimc.kernels.moves.worm import Worm
@@ -15,9 +18,12 @@ from hpcpimc.simulation.rung import Rung
 
 STAGING_ACCEPTANCE = 0.45
 SHIFT_ACCEPTANCE = 0.35
-WORM_REACH = 1.0  # in staging lengths
+LOCAL_ACCEPTANCE = 0.4
 WORM_STEPS = 1.0  # for each piece that staging redraws
 LEAPS = 0.05  # for each particle and sweep
+REDRAWING = ("staging", "bisection")
+RING_COUNTS = ("ring_tried", "ring_accepted")
+STEPPING = ("local", "multigrid-v", "multigrid-w", "exchange")
 
 
 def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
@@ -28,13 +34,24 @@ def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
     for kind, suffix in enumerate(system.suffixes):
         listed: dict[str, tuple[type[Move], bool]] = {
             "staging": (Staging, "staging" in chosen),
+            "bisection": (Bisection, "bisection" in chosen),
+            "local": (Local, "local" in chosen),
+            "multigrid-v": (VCycle, "multigrid-v" in chosen),
+            "multigrid-w": (WCycle, "multigrid-w" in chosen),
+            **dict.fromkeys(_octaves(job), (Modes, True)),
             "shift": (CycleShift, "shift" in chosen),
             "leap": (CycleShift, several and bool(system.pair_potentials) and not system.box),
             "system_shift": (SystemShift, several and bool(system.external_potential) and not kind),
-            "worm": (Worm, kind in job.worm_kinds),
+            "worm": (Worm, "worm" in chosen and kind in job.worm_kinds),
+            "exchange": (Exchange, "exchange" in chosen and kind in job.worm_kinds),
         }
         moves |= {name + suffix: (move, kind) for name, (move, wanted) in listed.items() if wanted}
     return moves
+
+
+def _octaves(job: Job) -> dict[str, int]:
+    """The moves of a Fourier path's modes, and the first mode of each."""
+    return {f"modes_{2**n}": 2**n for n in range(job.path.modes.bit_length())}
 
 
 @dataclass
@@ -54,32 +71,50 @@ class Tuner:
         quantumness = scales.frequency / temperature
         step = scales.thermal_length(temperature) / max(quantumness, 1e-3)
         links = max(2, min(layers, 4 * layers / max(quantumness, 1)))
-        self._set("staging/links", links)
+        for name in REDRAWING:
+            self._set(f"{name}/links", links)
+        for name in STEPPING:
+            self._set(f"{name}/step", scales.thermal_length(temperature) / math.sqrt(layers))
+            self._set(f"{name}/ring_step", min(step, self.job.extent))
+        for name, first in _octaves(self.job).items():
+            self._set(f"{name}/first", first)
+            self._set(f"{name}/step", min(1, math.sqrt(first) / max(quantumness, 1)))
         self._set("shift/step", min(step, self.job.extent))
         self._set("system_shift/step", step)
         self._set("system_shift/attempts", 0.2)
         self._set("leap/step", self.job.extent / 3)
         self._set("worm/weight", 0.3)
         self._set("worm/attempts", 1)
-        self._follow_staging(links)
+        self._follow(links)
 
     def adapt(self, sweeps: int, done: int) -> None:
         """Adjust to the counts of the last `sweeps`, more gently the more have been `done`."""
         gain = math.sqrt(sweeps / done)
-        layers = self.job.path.layers
-        links = self._steer("staging", "links", STAGING_ACCEPTANCE, gain, 2, max(2, layers))
+        layers, extent = self.job.path.layers, self.job.extent
         for name in ("shift", "system_shift"):
-            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, self.job.extent)
-        self._follow_staging(links or layers)
+            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, extent)
+        for name in STEPPING:
+            self._steer(name, "step", LOCAL_ACCEPTANCE, gain, 0, extent)
+            self._steer(name, "ring_step", SHIFT_ACCEPTANCE, gain, 0, extent, RING_COUNTS)
+        for name in _octaves(self.job):
+            self._steer(name, "step", SHIFT_ACCEPTANCE, gain, 0, 1)
+        lengths = [
+            self._steer(name, "links", STAGING_ACCEPTANCE, gain, 2, max(2, layers))
+            for name in REDRAWING
+        ]
+        links = max(lengths) or self._steer(
+            "worm", "links", STAGING_ACCEPTANCE, gain, min(2, layers), layers, ("cuts", "openings")
+        )
+        self._follow(links or layers)
         if self._has("worm"):
             self._adapt_worm(sweeps, gain)
 
-    def _follow_staging(self, links: float) -> None:
+    def _follow(self, links: float) -> None:
         """A path of many pieces is caged by its neighbours, and gains little from shifts."""
-        shifts = self._count * min(1, links / self.job.path.layers)
+        shifts = self._count * (1 if self.job.path.modes else min(1, links / self.job.path.layers))
         self._set("shift/attempts", shifts)
         self._set("leap/attempts", LEAPS * self._count)
-        self._set("worm/links", min(WORM_REACH * links, self.job.path.layers))
+        self._set("worm/links", min(links, self.job.path.layers))
 
     def _adapt_worm(self, sweeps: int, gain: float) -> None:
         """Weigh the worm so that half of the cuts pass, and hold its steps to a budget."""
@@ -92,15 +127,24 @@ class Tuner:
         self._set("worm/attempts", self._get("worm/attempts") * math.exp(gain * max(1 - spent, -2)))
 
     def _steer(
-        self, move: str, setting: str, target: float, gain: float, least: float, most: float
-    ) -> float | None:
-        """Enlarge the move if it is accepted more often than `target`, and else shrink it."""
-        if not self._has(move):
-            return None
-        value, tried = self._get(f"{move}/{setting}"), self._get(f"{move}/tried")
+        self,
+        move: str,
+        setting: str,
+        target: float,
+        gain: float,
+        least: float,
+        most: float,
+        counts: tuple[str, str] = ("tried", "accepted"),
+    ) -> float:
+        """Enlarge the move if it is accepted more often than `target`, and else shrink it.
+
+        Returns the new value, or 0 if the job has no such setting.
+        """
+        if self._field(f"{move}/{setting}") not in self.rung.fields:
+            return 0
+        value, tried, accepted = (self._get(f"{move}/{name}") for name in (setting, *counts))
         if tried:
-            excess = self._get(f"{move}/accepted") / tried - target
-            value = max(least, min(most, value * math.exp(2 * gain * excess)))
+            value = max(least, min(most, value * math.exp(2 * gain * (accepted / tried - target))))
         self._set(f"{move}/{setting}", value)
         return value
 

@@ -1,12 +1,14 @@
 """One configuration with its own random stream, at whichever temperature it now holds."""
 
 from array import array
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.kernels.estimator import Snapshot
+from hpcpimc.kernels.action import Action
+from hpcpimc.kernels.move import Move
+from hpcpimc.kernels.moves.modes import Exchange
 from hpcpimc.kernels.moves.worm import Worm
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
@@ -14,6 +16,7 @@ from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.rung import Rung
 from hpcpimc.simulation.start import start_positions
 from hpcpimc.simulation.tuning import Tuner, moves_of
+from hpcpimc.simulation.umbrella import Learner
 from hpcpimc.storage.blocks import Schedule, schedules
 
 
@@ -32,26 +35,37 @@ class Walker:
         )
         self._bits = np.random.SFC64(seeds)
         self.random = np.random.Generator(self._bits)
-        moves, measurements = moves_of(job), engine.measurements
-        self.rung = rung = Rung({k: move for k, (move, _) in moves.items()}, **measurements.widths)
+        measurements, umbrella = engine.measurements, job.sampling.multicanonical
+        self.rung = rung = Rung(
+            {name: move for name, (move, _) in moves_of(job).items()},
+            umbrella.nodes if umbrella else 0,
+            **measurements.widths,
+        )
         self._tuners = [Tuner(job, rung, kind) for kind in range(len(job.system.particles))]
-        action, random = engine.new_action(), Random(self._bits)
+        action, random = engine.assembly.new_action(), Random(self._bits)
+        self.learner = Learner(umbrella, rung, action) if umbrella else None
+        action = self.learner.action if self.learner else action
         self.paths = action.paths
-        kernels = []
-        for name, (move, kind) in moves.items():
-            kernels.append(
-                kernel := move(action, random, kind, rung.settings[name], rung.counts[name])
-            )
-            if isinstance(kernel, Worm):
-                kernel.report_to(measurements.watchers[kind], len(job.path.slice.link))
-                if not job.system.particles[kind].exchanges:
-                    kernel.keep_permutation()
-        snapshot = Snapshot(action, random, job.path.slice.potential, job.system.free)
-        self.sampler = Sampler(snapshot, kernels, measurements.scalars, measurements.curves)
+        self.sampler = Sampler(
+            engine.new_snapshot(action, random),
+            list(self._moves(action, random)),
+            measurements.scalars,
+            measurements.curves,
+        )
         self._series = {
             kind: _Series(schedule, rung.fields[f"sums/{kind}"])
             for kind, schedule in schedules(job).items()
         }
+
+    def _moves(self, action: Action, random: Random) -> Iterator[Move]:
+        job, rung = self.job, self.rung
+        for name, (move, kind) in moves_of(job).items():
+            kernel = move(action, random, kind, rung.settings[name], rung.counts[name])
+            if isinstance(kernel, Worm):
+                kernel.report_to(self.engine.measurements.watchers[kind], len(job.path.slice.link))
+            if isinstance(kernel, Worm | Exchange) and not job.system.particles[kind].exchanges:
+                kernel.keep_permutation()
+            yield kernel
 
     @property
     def temperature(self) -> float:
@@ -70,7 +84,17 @@ class Walker:
         """Adapt the moves to the last `sweeps` of equilibration, of which `done` are made."""
         for tuner in self._tuners:
             tuner.adapt(sweeps, done)
+        if self.learner:
+            self.learner.adapt(done)
+            self.sampler.unload()
         self.rung.clear_counts()
+
+    def move_to(self, level: int) -> None:
+        """Complete a swap. The rung has become that of the new temperature."""
+        self.sampler.accept_stretch()
+        self.level = level
+        if self.learner:
+            self.sampler.unload()
 
     def sample(self, first: int, last: int) -> None:
         """Make the measured sweeps from index `first` up to `last`, and close full blocks."""

@@ -66,7 +66,7 @@ class Record:
         arrays["walkers/level"] = scalars.levels.reshape(*scalars.shape, len(scalars.sweeps))
         arrays["walkers/round_trips"] = walkers["round_trips"].reshape(scalars.shape)
         for name, rows in walkers.items():
-            if name.startswith(("moves/", "swaps/")):
+            if name.startswith(("moves/", "swaps/", "umbrella/heights", "umbrella/visits")):
                 arrays[name] = rows[by_level]
         return cls(header, arrays)
 

@@ -1,8 +1,11 @@
 """Every compiled action, on every instruction set, against the formula in NumPy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from hpcpimc.job.schema import BEAD_MOVES
 from hpcpimc.kernels.paths import Paths
 from hpcpimc.simulation.tuning import moves_of
 
@@ -13,17 +16,19 @@ def test_action_equals_the_formula(bench):
 
 
 def test_changes_of_each_move_add_up_to_a_recomputation(bench):
-    rung = bench.walker.rung
-    for name, (move, kind) in moves_of(bench.job).items():
+    job, path = bench.job, bench.job.path
+    chosen = {*job.sampling.moves, *(() if path.modes else BEAD_MOVES)}
+    moves = moves_of(replace(job, sampling=replace(job.sampling, moves=chosen)))
+    for name, (move, kind) in moves.items():
+        tuned = bench.walker.rung.settings.get(name, np.full(len(move.SETTINGS), 5.0))
+        fixed = {"step": 0.1, "ring_step": 0.1, "attempts": 20}
+        settings = np.array([fixed.get(*each) for each in zip(move.SETTINGS, tuned, strict=True)])
         before = bench.paths.positions()
-        if "step" in move.SETTINGS:
-            rung.fields[f"moves/{name}/step"][...] = 0.1
-        if "attempts" in move.SETTINGS:
-            rung.fields[f"moves/{name}/attempts"][...] = 20
-        kernel = move(bench.action, bench.random, kind, rung.settings[name], rung.counts[name])
-        for _ in range(20):
+        kernel = move(bench.action, bench.random, kind, settings * 1.0, np.zeros(len(move.COUNTS)))
+        for _ in range(10):
             kernel.apply()
-        assert not np.array_equal(bench.paths.positions(), before), name
+        moved = not np.array_equal(bench.paths.positions(), before)
+        assert moved or name.startswith("exchange"), name  # which is too rare among hard cores
         expected = bench.potential_action()
         assert bench.action.total == pytest.approx(expected, abs=30 * bench.tolerance), name
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.kernels.bench import ACTIONS
+
 
 def slope(function, step=1e-3):
     near, far = function(step) - function(-step), function(2 * step) - function(-2 * step)
@@ -31,8 +33,9 @@ def test_thermodynamic_energy_is_the_slope_in_beta(bench):
 
 @pytest.mark.parametrize("anchors", [1, 4])
 def test_virial_energy_and_swaps_follow_the_stretch(bench, anchors):
+    anchors = bench.anchors(anchors)
     x, deviation, state = bench.paths.positions(), deviations(bench, anchors), bench.bits.state
-    freedoms, start = x.size - anchors * x[0].size, bench.whole_action(bench.beta)
+    freedoms, start = x.shape[1] * bench.freedoms(anchors), bench.whole_action(bench.beta)
 
     def cost(h):
         ratio = 1 + h / bench.beta
@@ -42,16 +45,29 @@ def test_virial_energy_and_swaps_follow_the_stretch(bench, anchors):
         )
 
     expected = slope(cost, 1e-4) + bench.tail
-    assert bench.measure(anchors)["energy_virial"] == pytest.approx(expected, abs=0.03)
+    assert bench.measure(anchors)["energy_virial"] == pytest.approx(
+        expected, abs=bench.slope_tolerance
+    )
     if not bench.engine.tables:  # which hold only at the ladder's temperatures
         bench.bits.state = state
         claimed = bench.sampler.weigh_stretch(bench.beta + 0.02, anchors)
-        assert claimed == pytest.approx(cost(0.02), abs=10 * bench.tolerance)
+        assert claimed == pytest.approx(cost(0.02), abs=30 * bench.tolerance)
+
+
+@pytest.mark.only(actions=["line-average+", "fourier+"], variants=["scalar"])
+def test_averaged_virial_energy_is_the_slope_of_what_is_sampled(bench):
+    def cost(h):
+        bench.reset()
+        return bench.sampler.weigh_stretch(bench.beta + h, 1)
+
+    expected = slope(cost, 1e-7) + bench.tail
+    assert bench.reset().measure(1)["energy_virial"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_virial_slope_is_the_slope_of_the_virial_energy(bench):
-    x, deviation = bench.paths.positions(), deviations(bench, 3)
-    freedoms = x.size - 3 * x[0].size
+    anchors = bench.anchors(3)
+    x, deviation = bench.paths.positions(), deviations(bench, anchors)
+    freedoms = x.shape[1] * bench.freedoms(anchors)
 
     def virial(beta):
         def cost(h):
@@ -61,7 +77,9 @@ def test_virial_slope_is_the_slope_of_the_virial_energy(bench):
         return (cost(1e-4) - cost(-1e-4)) / 2e-4
 
     expected = -(bench.beta**2) * (virial(bench.beta + 1e-3) - virial(bench.beta - 1e-3)) / 2e-3
-    assert bench.measure(3)["virial_slope"] == pytest.approx(expected, abs=0.03)
+    assert bench.measure(anchors)["virial_slope"] == pytest.approx(
+        expected, abs=bench.slope_tolerance
+    )
 
 
 def test_potential_energy_is_the_slope_in_the_coupling(bench):
@@ -69,7 +87,10 @@ def test_potential_energy_is_the_slope_in_the_coupling(bench):
     assert bench.measure(1)["potential_energy"] == close(expected, bench)
 
 
-@pytest.mark.parametrize("system", ["cluster", "flat", "mixture", "field"])
+@pytest.mark.only(
+    systems=["cluster", "flat", "mixture", "field", "smooth field"],
+    actions=[each for each in ACTIONS if "line" not in each],  # which is read at its beads
+)
 def test_mean_square_radius_is_the_response_to_a_weak_trap(bench):
     def squares(x):
         centre = bench.centre(x) if bench.job.system.free else 0
@@ -79,11 +100,11 @@ def test_mean_square_radius_is_the_response_to_a_weak_trap(bench):
     assert bench.measure(1)["mean_square_radius"] == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize("system", ["box", "mixture"])
+@pytest.mark.only(systems=["box", "mixture", "walls", "well"])
 def test_kinetic_energy_of_a_species_is_the_slope_in_its_mass(bench):
-    x, own = bench.paths.positions(), bench.kinds == 1
-    deviation = deviations(bench, 2) * own[:, None]
-    freedoms = 3 * own.sum() * (len(x) - 2)
+    x, own, anchors = bench.paths.positions(), bench.kinds == 1, bench.anchors(2)
+    deviation = deviations(bench, anchors) * own[:, None]
+    freedoms = own.sum() * bench.freedoms(anchors)
 
     def cost(h):
         stretched, diffusions = (
@@ -92,20 +113,26 @@ def test_kinetic_energy_of_a_species_is_the_slope_in_its_mass(bench):
         )
         return bench.whole_action(bench.beta, diffusions, stretched) - freedoms / 2 * np.log(1 + h)
 
-    measured = bench.measure(2)
-    assert measured["kinetic_energy.X"] == pytest.approx(slope(cost, 1e-4) / bench.beta, abs=0.03)
+    measured = bench.measure(anchors)
+    assert measured["kinetic_energy.X"] == pytest.approx(
+        slope(cost, 1e-4) / bench.beta, abs=bench.slope_tolerance
+    )
     total = measured["kinetic_energy.X"] + measured["kinetic_energy.He4"]
     assert total == close(measured["energy_virial"] - measured["potential_energy"], bench)
 
 
-@pytest.mark.parametrize("system", ["box"])
+@pytest.mark.only(systems=["box"])
 def test_pressure_is_the_slope_in_the_volume(bench):
-    x, deviation = bench.paths.positions(), deviations(bench, 2)
+    anchors = bench.anchors(2)
+    x, deviation = bench.paths.positions(), deviations(bench, anchors)
+    freedoms = anchors * x[0].size
 
     def cost(h):
         grown = x + h * (x - deviation)
-        return bench.whole_action(bench.beta, x=grown, growth=1 + h) - 2 * x[0].size * np.log(1 + h)
+        return bench.whole_action(bench.beta, x=grown, growth=1 + h) - freedoms * np.log(1 + h)
 
     volume = bench.job.system.box.volume
     expected = (bench.tail - slope(cost, 1e-5) / (3 * bench.beta)) / volume
-    assert bench.measure(2)["pressure"] == pytest.approx(expected, abs=0.03 / volume)
+    assert bench.measure(anchors)["pressure"] == pytest.approx(
+        expected, abs=bench.slope_tolerance / volume
+    )

@@ -53,7 +53,7 @@ def test_it_gives_the_action_of_the_built_in_potential_on_the_same_kernel(own, t
     engines = [
         Engine(settle(read_request(helium(each)).job, 1)) for each in ("aziz-1979", own(tmp_path))
     ]
-    walker, actions = Walker(engines[0], 0), [engine.new_action() for engine in engines]
+    walker, actions = Walker(engines[0], 0), [engine.assembly.new_action() for engine in engines]
     walker.begin(None)
     walker.sampler.equilibrate(50)
     for action in actions:
@@ -82,7 +82,7 @@ def test_a_rough_potential_takes_more_pieces(monkeypatch):
     monkeypatch.delenv("HPCPIMC_INSTRUCTIONS", raising=False)
     potential = {"type": "expression", "formula": "(3/r)^12 + 5 * cos(9 * r) * exp(-r)"}
     engine = Engine(read_request(helium(potential)).job)
-    assert engine.splines[0, 0].grid.pieces > 32
+    assert engine.assembly.splines[0, 0].grid.pieces > 32
     assert engine.kernel == "avx2" and "more pieces" in engine.describe()
 
 

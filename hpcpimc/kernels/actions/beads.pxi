@@ -83,13 +83,15 @@ cdef class BeadAction(TiledAction):
             (<real*>&self.terms[n].potential_share)[layer % LANES] = potential_shares[layer]
             (<real*>&self.terms[n].force_share)[layer % LANES] = force_shares[layer]
         self.has_forces = any(force_shares)
-        self.splines = <Spline*>allocate(self.memory, self.groups**2, sizeof(Spline))
-        for (a, b), spline in splines.items():
-            self.splines[a * self.groups + b] = spline_of(
-                self.memory, spline.grid, spline.coefficients
-            )
-            self.splines[b * self.groups + a] = self.splines[a * self.groups + b]
+        self.splines = self.by_groups(splines)
         self.set_surroundings(surroundings)
+
+    cdef Spline* by_groups(self, splines) except NULL:
+        cdef Spline* array = <Spline*>allocate(self.memory, self.groups**2, sizeof(Spline))
+        for (a, b), spline in splines.items():
+            array[a * self.groups + b] = spline_of(self.memory, spline.grid, spline.coefficients)
+            array[b * self.groups + a] = array[a * self.groups + b]
+        return array
 
     cdef set_surroundings(self, surroundings):
         cdef int label
@@ -369,6 +371,12 @@ cdef class BeadAction(TiledAction):
                     if cell.periodic:
                         dilation = dilation + hessian_product(potential, r, relative, r)
             bends[0], bends[1] = bends[0] + row, bends[1] + dilation
+
+    cdef double lambda_share(self, int kind, int a, int b) noexcept nogil:
+        """That of `kind` in the pair's lambda. The fixed centre has none."""
+        cdef double first = self.paths.diffusion[a] if a < self.paths.kinds else 0
+        cdef double second = self.paths.diffusion[b]
+        return (first * (a == kind) + second * (b == kind)) / (first + second)
 
     cdef void write_offsets(self, int n, Point* offset) noexcept nogil:
         """Adding h O to V adds h (v O + 2 u lambda grad V . grad O) to the action, in terms of the

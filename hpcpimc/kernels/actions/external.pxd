@@ -48,11 +48,12 @@ cdef inline Field* fields_of(list owner, fields) except NULL:
     cdef int at
     for n, field in enumerate(fields):
         given = field.coefficients.ravel()
-        coefficients = <real*>allocate(owner, given.shape[0], sizeof(real))
-        for at in range(given.shape[0]):
-            coefficients[at] = given[at]
         if given.shape[0] // 6 <= MOST_PIECES:
             coefficients = table_of(owner, field.coefficients)
+        else:
+            coefficients = <real*>allocate(owner, given.shape[0], sizeof(real))
+            for at in range(given.shape[0]):
+                coefficients[at] = given[at]
         array[n] = Field(field.axis, given.shape[0] // 6, field.low, 1 / field.width, coefficients)
     return array
 

@@ -55,6 +55,7 @@ cdef class LinkAction(BeadAction):
     cdef Level* levels
     cdef Level* level
     cdef int level_count
+    cdef bint ends_only  # within `weigh_beads`
     # Work space for one tile, by label.
     cdef Link* link_deviation
     cdef Waiting* waiting
@@ -178,6 +179,11 @@ cdef class LinkAction(BeadAction):
             (<real*>&links.new_counts)[lane] = n != segment.gap
         BeadAction.weigh(self, segment)
 
+    cdef void weigh_beads(self, Segment segment) noexcept nogil:
+        self.ends_only = True
+        BeadAction.weigh(self, segment)
+        self.ends_only = False
+
     cdef void weigh_tile(self, int n) noexcept nogil:
         cdef int group, end, layer = self.paths.tail // self.particles
         cdef Links* links = &self.links[n]
@@ -185,6 +191,8 @@ cdef class LinkAction(BeadAction):
         if self.paths.tail >= 0 and layer // LANES == n:
             (<real*>&gap)[layer % LANES] = self.paths.tail - layer * self.particles
         BeadAction.weigh_tile(self, n)
+        if self.ends_only:
+            return
         for group in range(self.groups):
             if self.splines[self.kind * self.groups + group].table:
                 end = self.first_label[group + 1]
@@ -228,12 +236,6 @@ cdef class LinkAction(BeadAction):
                         self.add_slopes_of_ends(&slopes, n, a, b, own, time_step)
                         self.add_slopes_of_links(&slopes, n, a, b, own)
         return slopes
-
-    cdef double lambda_share(self, int kind, int a, int b) noexcept nogil:
-        """That of `kind` in the pair's lambda. The fixed centre has none."""
-        cdef double first = self.paths.diffusion[a] if a < self.paths.kinds else 0
-        cdef double second = self.paths.diffusion[b]
-        return (first * (a == kind) + second * (b == kind)) / (first + second)
 
     cdef void add_slopes_of_ends(
         self, Slopes* slopes, int n, int a, int b, double own, double time_step

@@ -3,3 +3,4 @@
 include "tiles.pxi"
 include "beads.pxi"
 include "links.pxi"
+include "averaged.pxi"

@@ -3,8 +3,7 @@
 from hpcpimc.kernels.action cimport Slopes
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.point cimport Point, origin, square
+from hpcpimc.kernels.point cimport Point, origin
 
 
 cdef class Energy(Estimator):
@@ -33,9 +32,9 @@ cdef class Energy(Estimator):
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef Slopes slopes = snapshot.slopes
         cdef double beta = snapshot.paths.beta, half = 0.5 * snapshot.paths.dimensions
-        cdef double beads = snapshot.paths.layers * snapshot.paths.particles
+        cdef double beads = snapshot.paths.freedoms * snapshot.paths.particles
         cdef double points = snapshot.backbone.points, coarse = snapshot.backbone.springs
-        cdef double thermodynamic = (half * beads - springs(snapshot.paths) + slopes.beta) / beta
+        cdef double thermodynamic = (half * beads - snapshot.paths.springs() + slopes.beta) / beta
         cdef double virial = (half * points - coarse + slopes.beta + slopes.stretch / 2) / beta
         thermodynamic += self.tail
         virial += self.tail
@@ -104,15 +103,3 @@ cdef class Pressure(Estimator):
             (snapshot.backbone.points - work / snapshot.paths.dimensions) / snapshot.paths.beta
             + self.tail
         ) / self.volume
-
-
-cdef double springs(Paths paths) noexcept nogil:
-    cdef int layer, kind, label
-    cdef double squares, total = 0
-    for layer in range(paths.layers):
-        for kind in range(paths.kinds):
-            squares = 0
-            for label in range(paths.first_label[kind], paths.first_label[kind + 1]):
-                squares += square(paths.link_into(layer * paths.particles + label))
-            total += squares / paths.spread(kind, layer + paths.layers - 1, 1)
-    return total

@@ -24,7 +24,7 @@ cdef class Histogram(Estimator):
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int n, stage, layer, stages = snapshot.stages
         cdef int slices = snapshot.paths.layers // stages
-        cdef int taken = min(slices, <int>MOST_SLICES)
+        cdef int taken = min(slices, snapshot.paths.origins, <int>MOST_SLICES)
         for n in range(taken):
             for stage in range(stages):
                 layer = snapshot.first_layer + n * slices // taken * stages + stage

@@ -27,9 +27,10 @@ cdef class OpenPaths(Estimator):
         pass
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        """Each open path bore its own reweighting, so that of the closed ones must not count."""
         cdef int n
         for n in range(self.size):
-            values[n] += self.sums[n]
+            values[n] += self.sums[n] / snapshot.reweighting
 
 
 cdef class Condensate(OpenPaths):

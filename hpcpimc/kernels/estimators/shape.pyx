@@ -45,9 +45,18 @@ cdef class Rotation(Estimator):
 
 
 cdef class Shape(Rotation):
-    """The mean square radius; and the moment of inertia and its classical value, on that scale."""
+    """The mean square radius; and the moment of inertia and its classical value, on that scale.
+
+    Partial averaging leaves out a variance of 2 lambda beta `blur` in each coordinate.
+    """
 
     NAMES = ("mean_square_radius", "inertia", "classical_inertia")
+
+    cdef double blur
+
+    def __init__(self, labels, double blur):
+        super().__init__(labels)
+        self.blur = blur
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int layer, label, count = self.end - self.first
@@ -65,9 +74,18 @@ cdef class Shape(Rotation):
                 classical += snapshot.weight[layer] * own * link.mass
                 inertia += time * dot(link.here, link.there) * link.mass
                 twice_area = plus(twice_area, times(link.mass, cross(link.here, link.there)))
+        for label in range(self.first, self.end):
+            own = self.unresolved(snapshot, label)
+            radius += own
+            classical += own * snapshot.paths.mass[label] * self.inverse_mass
         values[0] += radius / count
         values[1] += (inertia - factor * square(twice_area)) / count
         values[2] += classical / count
+
+    cdef double unresolved(self, Snapshot snapshot, int label) noexcept nogil:
+        cdef double diffusion = snapshot.paths.diffusion[snapshot.paths.kind[label]]
+        diffusion *= 1 - snapshot.free * snapshot.paths.mass[label]  # less that of the centre
+        return 2 * diffusion * snapshot.paths.beta * self.blur * snapshot.paths.dimensions
 
 
 cdef class SuperfluidDensity(Rotation):

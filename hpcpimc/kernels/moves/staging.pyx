@@ -4,11 +4,6 @@ from libc.math cimport lround
 
 from hpcpimc.kernels.move cimport Move
 
-cdef enum:
-    LINKS
-cdef enum:
-    TRIED, ACCEPTED
-
 
 cdef class Staging(Move):
     """Cuts one turn of each path into pieces of about `links` links, and redraws them all.
@@ -40,6 +35,6 @@ cdef class Staging(Move):
         self.action.weigh(self.segment)
         for piece in range(pieces):
             start, end = piece * layers // pieces, (piece + 1) * layers // pieces
-            self.counts[ACCEPTED] += self.decide(start + 1, end)
+            self.counts[ACCEPTED] += self.decide(start + 1, end, 0)
         self.counts[TRIED] += pieces
         self.action.commit(self.segment)

@@ -249,6 +249,7 @@ cdef class Worm(Move):
         self.paths.trace(self.segment, self.head, 1)
         self.paths.draw_walk(self.segment, 0, 1, self.random)
         cdef double cost = self.action.weigh_loose_end(self.segment) if self.stages == 1 else 0
+        cdef double weight = exp(-cost) * self.action.reweighting()
         cdef double constant = self.settings[WEIGHT] * pow(
             M_PI * self.typical_spread(), -0.5 * self.paths.dimensions
         )
@@ -256,7 +257,7 @@ cdef class Worm(Move):
         cdef Ends ends = Ends(
             self.paths.tail,
             nearest_image(&self.paths.box, gap),
-            exp(-cost) * self.stages / (constant * self.settings[ATTEMPTS]),
+            weight * self.stages / (constant * self.settings[ATTEMPTS]),
         )
         for n in range(self.watcher_count):
             (<OpenPaths>self.watchers[n]).add(self.paths, &ends)

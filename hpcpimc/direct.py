@@ -1,0 +1,222 @@
+"""Direct sampling of independent free paths, with no Markov chain."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import permutations, product
+from typing import Any
+
+import numpy as np
+
+from hpcpimc.analysis.results import Estimate
+from hpcpimc.arrays import Array
+from hpcpimc.errors import InputError
+from hpcpimc.job.reader import Source, read_requests
+from hpcpimc.job.spec import Job
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.world import World, join_world
+
+BATCH_NUMBERS = 200_000  # coordinates that are drawn at once
+FEWEST_EFFECTIVE = 100  # paths
+FEW_PATHS = "few paths carry the weight"
+MOST_PERMUTATIONS = 120
+
+Functional = Callable[[Array, Array], Any]
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Each batch has its own stream, so the result is the same on any number of ranks."""
+
+    samples: int
+    seed: int | None
+    world: World
+
+    @classmethod
+    def on(cls, comm: Any, samples: int, seed: int | None) -> "Sampling":
+        """Without a communicator, each process is on its own: their arguments may differ."""
+        return cls(samples, seed, World() if comm is None else join_world(comm))
+
+    def average(self, draw: Callable[[np.random.Generator, int], Array], size: int) -> Estimate:
+        """Of the values that `draw` gives for so many paths, which have `size` numbers each."""
+        samples = _whole("samples", self.samples, least=2)
+        seed = None if self.seed is None else _whole("seed", self.seed, least=0)
+        entropy = self.world.broadcast(np.random.SeedSequence(seed).entropy)
+        counts = np.diff([*range(0, samples, max(1, BATCH_NUMBERS // size)), samples])
+        means, scatters, sizes = table = np.zeros((3, len(counts)))
+        for batch in range(self.world.rank, len(counts), self.world.size):
+            seeds = np.random.SeedSequence(entropy, spawn_key=(batch,))
+            values = draw(np.random.Generator(np.random.SFC64(seeds)), int(counts[batch]))
+            with np.errstate(all="ignore"):
+                table[:, batch] = values.mean(), values.var(), np.abs(values).mean()
+        self.world.add_up(table)
+        if not np.isfinite(table).all():
+            raise FloatingPointError("the value of a path is not finite, or its square overflows.")
+        mean, typical = (np.average(each, weights=counts) for each in (means, sizes))
+        variance = np.average(scatters + (means - mean) ** 2, weights=counts)
+        trusted = samples * typical**2 > FEWEST_EFFECTIVE * (variance + mean**2)
+        error = math.sqrt(variance / (samples - 1))
+        return Estimate(float(mean), error, 0.5, () if trusted else (FEW_PATHS,))
+
+
+def bridge_average(
+    functional: Functional,
+    ends: tuple[Any, Any],
+    time: float,
+    diffusion: Any,
+    slices: int,
+    modes: int | None,
+    sampling: Sampling,
+) -> Estimate:
+    start, end, diffusion = _arrays(start=ends[0], end=ends[1], diffusion=diffusion)
+    if not (np.all(diffusion > 0) and _arrays(time=time)[0].ndim == 0 and time > 0):
+        raise InputError("time and diffusion must be positive numbers.")
+    phases = np.linspace(0, 1, _whole("slices", slices, least=1) + 1)
+    modes = None if modes is None else _whole("modes", modes, least=1)
+    line, width = _line(phases, start, end), np.sqrt(2 * diffusion * time)
+
+    def draw(random: np.random.Generator, count: int) -> Array:
+        paths = line + width * _bridges(random, count, phases, start.shape, modes)
+        values = np.asarray(functional(time * phases, paths))
+        if values.shape != (count,) or values.dtype.kind not in "biuf":
+            raise InputError(
+                f"the functional was given {count} paths as an array of shape {paths.shape}, and "
+                f"must return one real number for each, not {values.dtype} of shape {values.shape}."
+            )
+        return values.astype(float)
+
+    return sampling.average(draw, line.size)
+
+
+def density_matrix(source: Source, ends: tuple[Any, Any], sampling: Sampling) -> Estimate:
+    """A path, followed by itself in reverse, is a ring at twice the beta with twice its action.
+
+    So the job's own kernels weigh it, whatever its action.
+    """
+    job = _job(source)
+    start, end = (_positions(job, *each) for each in zip(("start", "end"), ends, strict=True))
+    engine, beta = Engine(job), 1 / job.temperatures[0]
+    action = replace(engine.assembly, turns=2).new_action()
+    action.paths.set_beta(2 * beta)
+    diffusions = np.repeat(job.scales.diffusions, job.scales.counts)[:, None]
+    spreads = np.broadcast_to(4 * diffusions * beta, start.shape)
+    phases, ring = _there_and_back(job)
+    terms, tail = _permutations(job), beta * engine.measurements.tail_energy
+
+    def draw(random: np.random.Generator, count: int) -> Array:
+        noise = np.sqrt(spreads / 2) * _bridges(random, count, phases, start.shape, job.path.modes)
+        total = np.zeros(count)
+        for order, factor in terms:
+            chords, log_free = _draw_chords(job, end[order] - start, spreads, random, count)
+            paths = start + phases[:, None, None] * chords[:, None] + noise
+            with np.errstate(over="ignore"):
+                total += factor * np.exp(log_free - np.divide(action.totals(paths[:, ring]), 2))
+        return total * math.exp(-tail)
+
+    seed = job.run.seed if sampling.seed is None else sampling.seed
+    return replace(sampling, seed=seed).average(draw, len(phases) * start.size)
+
+
+def _job(source: Source) -> Job:
+    job, *others = (request.job for request in read_requests(source))
+    if others or len(job.temperatures) > 1:
+        raise InputError("a density matrix needs a job with one temperature and no scan.")
+    if job.scales.edge and job.path.action == "chin":
+        raise InputError(
+            "path.action: a Chin path ends in the middle of a link, where walls and steps have no "
+            "action. Choose another."
+        )
+    return job
+
+
+def _there_and_back(job: Job) -> tuple[Array, Array]:
+    """The times of a path's points, over beta; and their order in the ring."""
+    path, layers = job.path, np.arange(job.path.layers)
+    phases = np.cumsum([0, *np.tile(path.slice.link, path.slices)]) / path.slices
+    if len(path.slice.link) == 1:
+        return phases / phases[-1], np.concatenate([layers, layers[::-1] + 1])
+    beads = phases[:-1] + path.slice.link[-1] / (2 * path.slices)  # the ends lie within links
+    return np.concatenate([[0], beads, [1]]), np.concatenate([layers, layers[::-1]]) + 1
+
+
+def _permutations(job: Job) -> list[tuple[list[int], float]]:
+    """Each order of the ends, with its sign over the number of orders."""
+    groups = list(zip(job.system.particles, job.system.labels, strict=True))
+    count = math.prod(math.factorial(group.count) for group, _ in groups if group.exchanges)
+    if count > MOST_PERMUTATIONS:
+        raise InputError(
+            f"the ends have more than {MOST_PERMUTATIONS} permutations, too many to sum. "
+            "Use fewer particles, or boltzmann statistics."
+        )
+    terms = []
+    for parts in product(*(permutations(own) if g.exchanges else [own] for g, own in groups)):
+        fermions = (parts[kind] for kind in job.system.fermions)
+        swaps = sum(a > b for part in fermions for n, a in enumerate(part) for b in part[n:])
+        terms.append(([label for part in parts for label in part], (-1) ** swaps / count))
+    return terms
+
+
+def _draw_chords(
+    job: Job, chord: Array, spreads: Array, random: np.random.Generator, count: int
+) -> tuple[Array, float]:
+    """The chord, or in a box its images by their weights; and ln of the whole free propagator."""
+    sides = np.array(job.scales.lengths)
+    images = chord[..., None]
+    if len(sides):
+        reach = math.ceil(6 * math.sqrt(spreads.max()) / sides.min())
+        turns = np.arange(-reach, reach + 1) - np.rint(chord / sides)[..., None]
+        images = images + turns * sides[:, None]
+    logs = -(images**2) / spreads[..., None]
+    log_free = np.logaddexp.reduce(logs, axis=-1) - np.log(np.pi * spreads) / 2
+    chosen = np.argmax(logs + random.gumbel(size=(count, *logs.shape)), axis=-1)
+    return np.take_along_axis(images[None], chosen[..., None], -1)[..., 0], float(log_free.sum())
+
+
+def _bridges(
+    random: np.random.Generator,
+    count: int,
+    phases: Array,
+    shape: tuple[int, ...],
+    modes: int | None,
+) -> Array:
+    """Standard bridges from 0 to 0, as [path, phase, ...]: whole, or their first sine modes."""
+    if modes:
+        k = np.pi * np.arange(1, modes + 1)
+        waves = math.sqrt(2) * np.sin(np.outer(phases, k)) / k
+        return np.einsum("tk,pk...->pt...", waves, random.standard_normal((count, modes, *shape)))
+    column = phases.reshape(-1, *[1] * len(shape))
+    walks = np.zeros((count, len(phases), *shape))
+    steps = np.sqrt(np.diff(column, axis=0)) * random.standard_normal(walks[:, 1:].shape)
+    np.cumsum(steps, axis=1, out=walks[:, 1:])
+    return walks - column * walks[:, -1:]
+
+
+def _line(phases: Array, start: Array, end: Array) -> Array:
+    return np.asarray(start + np.multiply.outer(phases, end - start))
+
+
+def _positions(job: Job, name: str, given: Any) -> Array:
+    (positions,), shape = _arrays(**{name: given}), (job.system.count, job.system.dimensions)
+    if positions.squeeze().shape != np.empty(shape).squeeze().shape:
+        raise InputError(
+            f"{name} has the shape {positions.shape}, but the job needs [particle, axis] = {shape}."
+        )
+    return positions.reshape(shape)
+
+
+def _arrays(**given: Any) -> list[Array]:
+    """Finite, and broadcast to one shape."""
+    try:
+        arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in given.values()))
+    except (TypeError, ValueError):
+        raise InputError(f"{', '.join(given)}: expected numbers, or arrays of one shape.") from None
+    for name, array in zip(given, arrays, strict=True):
+        if not (array.size and np.isfinite(array).all()):
+            raise InputError(f"{name} must be finite, and not empty.")
+    return list(arrays)
+
+
+def _whole(name: str, value: Any, least: int) -> int:
+    if not isinstance(value, int | float | np.integer) or not value >= least or value % 1:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)

@@ -1,0 +1,3 @@
+from hpcpimc.kernels.estimator import Estimator
+
+class Weights(Estimator): ...

@@ -1,0 +1,6 @@
+from hpcpimc.kernels.move import Move
+
+class Modes(Move): ...
+
+class Exchange(Move):
+    def keep_permutation(self) -> None: ...

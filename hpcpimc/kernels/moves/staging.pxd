@@ -1,0 +1,10 @@
+from hpcpimc.kernels.move cimport Move
+
+cdef enum:
+    LINKS
+cdef enum:
+    TRIED, ACCEPTED
+
+
+cdef class Staging(Move):
+    cdef void regrow(self, int bead, int pieces) noexcept nogil

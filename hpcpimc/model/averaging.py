@@ -1,0 +1,59 @@
+"""Partial averaging: what paths leave out, and the Laplacians that stand in for it.
+
+A *blur* is the variance of the missing fluctuations in one coordinate, over 2 lambda beta.
+"""
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from hpcpimc.arrays import Array
+from hpcpimc.model.fields import Field
+from hpcpimc.model.spline import Spline
+
+# Gauss and Legendre's four nodes on a link, and their weights. They are exact to degree 7.
+_ROOTS = np.sqrt(3 / 7 + np.array([2, -2]) / 7 * np.sqrt(6 / 5))
+LINE_NODES = (1 + np.concatenate([-_ROOTS, _ROOTS[::-1]])) / 2
+LINE_WEIGHTS = (18 + np.sqrt(30) * np.array([-1, 1, 1, -1])) / 72
+
+
+def line_blur(slices: int) -> Array:
+    """At every node of every straight link."""
+    return np.tile(LINE_NODES * (1 - LINE_NODES) / slices, slices)
+
+
+def fourier_blur(slices: int, modes: int) -> Array:
+    """On every layer: that of the whole bridge, less that of the modes which are kept."""
+    u = np.arange(slices) / slices
+    kept = sum(2 * (np.sin(np.pi * k * u) / (np.pi * k)) ** 2 for k in range(1, modes + 1))
+    return np.asarray(u * (1 - u) - kept)
+
+
+def laplacian(spline: Spline, dimensions: int, diffusion: float) -> Spline:
+    """lambda times that of the spline, on its grid. A piece passes through its two ends."""
+    grid, u = spline.grid, (1 - np.cos(np.pi * np.arange(6) / 5)) / 2
+    first, second = (
+        polynomial.polyval(u, polynomial.polyder(spline.coefficients.T, order)) for order in (1, 2)
+    )
+    near = np.maximum(np.arange(grid.pieces)[:, None] + u + grid.offset, 1e-12)
+    x, speed = grid.scale / near - grid.shift, -(near**2) / grid.scale
+    slope, bend = first * speed, (second + 2 * first / near) * speed**2
+    if grid.rooted:
+        values = bend + (dimensions - 1) * slope / x
+    else:
+        values = 2 * dimensions * slope + 4 * x * bend
+    lagrange = [polynomial.polyfromroots(u[u != at]) / np.prod(at - u[u != at]) for at in u]
+    return Spline(grid, diffusion * (values[:, :, None] * np.array(lagrange)).sum(axis=1))
+
+
+def dip_of_pair(spline: Spline, dimensions: int, diffusion: float, time: float) -> float:
+    """How far V + `time` lambda Laplacian V falls below the least V."""
+    r = spline.grid.radius(np.linspace(0, spline.grid.pieces, 20001))
+    values = spline(r)
+    return float(values.min() - np.min(values + time * laplacian(spline, dimensions, diffusion)(r)))
+
+
+def dip_of_field(field: Field, dimensions: int, diffusion: float, time: float) -> float:
+    places = np.arange(1, len(field.coefficients) - 1)[:, None] + [1e-3, 0.25, 0.5, 0.75]
+    c, slope = field.low + field.width * places.ravel(), field.derivative()
+    bend = slope.derivative()(c) + ((dimensions - 1) * slope(c) / c if field.axis < 0 else 0)
+    return float(field(c).min() - np.min(field(c) + time * diffusion * bend))

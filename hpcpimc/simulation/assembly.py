@@ -1,0 +1,100 @@
+"""Puts together the compiled action of a job, with paths of its own."""
+
+import importlib
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Confinement, Job
+from hpcpimc.kernels.action import Action
+from hpcpimc.kernels.actions.edges import SquareWell, Walls
+from hpcpimc.kernels.actions.line import LineAction
+from hpcpimc.kernels.actions.reweighting import Fermions
+from hpcpimc.kernels.fourier import FourierPaths
+from hpcpimc.kernels.paths import Paths
+from hpcpimc.model import edges
+from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
+from hpcpimc.model.fields import Field
+from hpcpimc.model.pair_product.table import LinkTable
+from hpcpimc.model.scales import Kinds
+from hpcpimc.model.spline import Spline
+from hpcpimc.simulation.link_tables import Tables
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """All of the smooth potential but the pairs. If it is `free`, nothing depends on the origin."""
+
+    omega: float
+    fields: tuple[Field, ...]
+    confinement: Confinement | None
+    free: bool
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """`kernel` names the compiled variant. The paths last `turns` times the job's beta."""
+
+    job: Job
+    kernel: str
+    splines: dict[Kinds, Spline]
+    tables: Tables
+    turns: int = 1
+
+    def new_action(self) -> Action:
+        job, edge = self.job, self.job.scales.edge
+        action = self._smooth_action()
+        if isinstance(edge, edges.Walls):
+            action = Walls(action, edge.lengths)
+        elif edge:
+            action = SquareWell(action, edge.depth, edge.radius)
+        return Fermions(action, job.system.fermions) if job.system.fermions else action
+
+    def _smooth_action(self) -> Action:
+        path, scales = self.job.path, self.job.scales
+        if path.modes and self.turns == 1:
+            paths: Paths = FourierPaths(
+                scales.counts,
+                scales.diffusions,
+                scales.dimensions,
+                path.slices,
+                path.modes,
+                scales.lengths,
+            )
+        else:
+            paths = self._paths(self._shares(path.slice.link))
+        if path.action == "line-average":
+            weights = self._shares(LINE_WEIGHTS)
+            return LineAction(paths, self._on_layers(self._paths(weights), weights), LINE_NODES)
+        return self._on_layers(paths, self._shares(path.slice.potential))
+
+    def _on_layers(self, paths: Paths, potential: Array) -> Action:
+        """The action that the vector kernels hold, for these shares of the potential."""
+        job, path, scales = self.job, self.job.path, self.job.scales
+        module = importlib.import_module(f"hpcpimc.kernels.actions.{self.kernel}")
+        around = Surroundings(scales.omega, scales.fields, job.system.confinement, job.system.free)
+        if self.tables:
+            by_beta: dict[float, dict[Kinds, LinkTable]] = {}
+            for (level, a, b), table in self.tables.items():
+                by_beta.setdefault(self.turns / job.temperatures[level], {})[a, b] = table
+            return cast(Action, module.LinkAction(paths, by_beta, around))
+        if path.averaged:
+            blur = potential * np.tile(path.blur, self.turns) / self.turns
+            bent = {
+                kinds: laplacian(spline, scales.dimensions, scales.interactions[kinds].diffusion)
+                for kinds, spline in self.splines.items()
+            }
+            action = module.AveragedAction(paths, potential, blur, self.splines, bent, around)
+            return cast(Action, action)
+        force = np.resize(path.slice.force, len(potential)) / (self.turns * path.slices) ** 3
+        return cast(Action, module.BeadAction(paths, potential, force, self.splines, around))
+
+    def _paths(self, links: Array) -> Paths:
+        scales = self.job.scales
+        return Paths(scales.counts, scales.diffusions, scales.dimensions, links, scales.lengths)
+
+    def _shares(self, of_slice: Array | tuple[float, ...]) -> Array:
+        slices = self.turns * self.job.path.slices
+        return np.tile(of_slice, slices) / slices

@@ -1,0 +1,252 @@
+"""A configuration whose action is both compiled and written out in plain NumPy."""
+
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from hpcpimc.job.reader import settle
+from hpcpimc.kernels.random import Random
+from hpcpimc.kernels.sampler import Sampler
+from hpcpimc.model.pair_product.table import evaluate
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.walker import Walker
+from tests.exact import POTENTIALS, lennard_jones
+from tests.systems import read_request
+
+TRAP = {"type": "harmonic", "omega": 3}
+FIELD = {"type": "expression", "formula": "r^4 / 50 + cos(x) + z^2"}
+MIXTURE = {
+    "particles": [{"species": "He4", "count": 3}, {"species": "X", "count": 2, "mass": 11}],
+    "pair_potentials": [
+        {
+            "between": ["He4", "X"],
+            "potential": {"type": "lennard-jones", "epsilon": 20, "sigma": 3},
+        },
+        {"between": ["X", "X"], "potential": "none"},
+    ],
+}
+SYSTEMS = {
+    "cluster": {"confinement": {"radius": 4.5, "power": 7}},
+    "flat": {"dimensions": 2, "external_potential": TRAP, "confinement": {"radius": 6}},
+    "ideal": {"pair_potential": "none", "confinement": {"radius": 4, "strength": 5, "power": 4}},
+    "box": {**MIXTURE, "box": {"lengths": [9.5, 10, 11]}},
+    "mixture": {**MIXTURE, "confinement": {"radius": 5.5, "power": 6}},
+    "field": {
+        "pair_potential": {"type": "expression", "formula": "30 * exp(-r) / (r + 1)"},
+        "external_potential": FIELD,
+    },
+    "smooth field": {"external_potential": FIELD},
+    "walls": {**MIXTURE, "external_potential": {"type": "walls", "lengths": [9, 7, 6]}},
+    "well": {**MIXTURE, "external_potential": {"type": "square-well", "depth": 12, "width": 7}},
+}
+ACTIONS = {
+    "primitive": {"slices": 37},
+    "takahashi-imada": {"slices": 37},
+    "chin": {"slices": 13},
+    "pair-product": {"slices": 21},
+    "line-average": {"slices": 13},
+    "line-average+": {"slices": 13, "partial_averaging": True},
+    "fourier": {"slices": 21, "modes": 9},
+    "fourier+": {"slices": 21, "modes": 9, "partial_averaging": True},
+}
+PAIR_FORMULAS = {
+    "aziz-1979": POTENTIALS["aziz-1979"],
+    "lennard-jones": lennard_jones(20, 3),
+    "expression": lambda r: 30 * np.exp(-r) / (r + 1),
+}
+
+
+class Bench:
+    def __init__(self, system, action, precision):
+        particles = [{"species": "He4", "count": 5}]
+        source = {
+            "system": {"particles": particles, "pair_potential": "aziz-1979", **SYSTEMS[system]},
+            "temperatures": 1.5,
+            "path": {"action": action.rstrip("+"), **ACTIONS[action]},
+            "sampling": {"precision": precision},
+            "run": {"seed": 1},
+        }
+        self.job = job = settle(read_request(source).job, ranks=1)
+        self.engine = Engine(job)
+        self.walker = Walker(self.engine, 0)
+        self.walker.begin(None)
+        self.walker.sampler.equilibrate(100)
+        self.beta = 1 / 1.5
+        self.tolerance = 1e-6 if precision == "double" else 1e-4
+        self.slope_tolerance = 0.03
+        if job.path.averaged:  # a spline's second and third derivatives are less exact
+            self.tolerance, self.slope_tolerance = 30 * self.tolerance, 0.4
+        self.bits = np.random.SFC64(2)
+        self.action, self.random = self.engine.assembly.new_action(), Random(self.bits)
+        self.paths = self.action.paths
+        snapshot = self.engine.new_snapshot(self.action, self.random)
+        self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
+        paths = self.walker.paths
+        self.configuration = (paths.positions(), paths.links(), paths.images())
+        self.kinds = np.repeat(range(len(job.scales.counts)), job.scales.counts)
+        self.diffusions = np.array(job.scales.diffusions)[self.kinds]
+        self.sides = np.array(job.scales.lengths)
+        self.tail = 0
+        for (a, b), each in job.scales.interactions.items() if job.system.box else ():
+            pairs = np.sum(self.kinds == a) * np.sum(self.kinds == b) / (1 + (a == b))
+            self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
+
+    def reset(self):
+        self.bits.state = np.random.SFC64(2).state
+        self.place(self.beta)
+        self.action.rebuild()
+        return self
+
+    def place(self, beta):
+        self.sampler.place(*self.configuration, beta)
+
+    def measure(self, anchors):
+        names = list(self.engine.measurements.columns["scalars"])
+        sums = np.zeros(len(names))
+        self.sampler.sample(1, anchors, sums, np.zeros((len(names), len(names))))
+        return dict(zip(names, sums, strict=True))
+
+    def anchors(self, wanted):
+        return 1 if self.job.path.modes else wanted
+
+    def freedoms(self, anchors):
+        """The coordinates of one particle that a stretch scales."""
+        path = self.job.path
+        return self.job.system.dimensions * (path.modes or path.layers - anchors)
+
+    def centre(self, x):
+        return np.average(x, axis=1, weights=1 / self.diffusions)[:, None]
+
+    def separations(self, x, kinds, growth=1):
+        """Those of the pairs of these kinds, as [layer, pair, axis], nearest images in a box."""
+        first, second = np.tril_indices(len(self.kinds), -1)
+        chosen = (self.kinds[first] == kinds[0]) & (self.kinds[second] == kinds[1])
+        r = x[:, first[chosen]] - x[:, second[chosen]]
+        sides = self.sides * growth
+        return r - sides * np.rint(r / sides) if len(sides) else r
+
+    def potential(self, x, growth=1):
+        """V of each layer, for positions [layer, particle, axis], without tabulated pairs."""
+        system, scales = self.job.system, self.job.scales
+        total = np.sum(scales.omega**2 / (4 * self.diffusions[:, None]) * x**2, axis=(1, 2))
+        if scales.fields:
+            terms = np.sum(x**2, axis=2) ** 2 / 50 + np.cos(x[..., 0]) + x[..., 2] ** 2
+            total += terms.sum(axis=1)
+        for kinds, potential in system.pair_potentials.items() if not self.engine.tables else ():
+            r = np.linalg.norm(self.separations(x, kinds, growth), axis=2)
+            t = np.clip((1 - (r / system.cutoff) ** 2) / 0.19, 0, 1) if system.box else 1
+            switch = t**3 * (10 - 15 * t + 6 * t**2)
+            total += np.sum(PAIR_FORMULAS[potential["type"]](r) * switch, axis=1)
+        if wall := system.confinement:
+            radii = np.linalg.norm(x - self.centre(x), axis=2)
+            total += wall.strength * np.sum((radii / wall.radius) ** wall.power, axis=1)
+        return total
+
+    def steps(self, x, growth=1):
+        """The link into each bead."""
+        sources = np.argsort(np.roll(self.paths.links(), 1, axis=0), axis=1)[..., None]
+        jumps = self.paths.images() * self.sides * growth if len(self.sides) else 0
+        return x + jumps - np.take_along_axis(np.roll(x, 1, axis=0), sources, 1)
+
+    def link_action(self, x, beta, coupling, diffusions, growth):
+        """The tables' action, continued to second order in beta and first in the others."""
+        steps, total, h = self.steps(x, growth), 0, beta / self.beta - 1
+        for (_, a, b), table in self.engine.tables.items():
+            middle = self.separations(x - steps / 2, (a, b), growth)
+            sides, self.sides = self.sides, np.array([])
+            step = self.separations(steps, (a, b))
+            self.sides = sides
+            ends = np.linalg.norm(self.separations(x, (a, b), growth), axis=2)
+            late, early = middle + step / 2, middle - step / 2
+            own = [np.flatnonzero(self.kinds == kind)[0] for kind in (a, b)]
+            mass = diffusions[own].sum() / self.diffusions[own].sum() - 1
+            for kind, factor in enumerate([1, h + mass, h * h / 2, coupling - 1 - mass]):
+                diagonal = partial(evaluate, table.end_grid, table.ends[kind])
+                u = table(late, early, kind) + diagonal(ends)
+                u -= sum(diagonal(np.linalg.norm(end, axis=2)) for end in (late, early)) / 2
+                total += factor * u.sum()
+        return total
+
+    def potential_action(
+        self, beta=None, coupling=1, extra=None, diffusions=None, x=None, growth=1
+    ):
+        x = self.paths.positions() if x is None else x
+        path, beta = self.job.path, beta or self.beta
+        diffusions = self.diffusions if diffusions is None else diffusions
+
+        def potential(x):
+            return coupling * self.potential(x, growth) + (extra(x) if extra else 0)
+
+        tau, edges = beta / path.slices, self.edge_action(x, beta, coupling, diffusions)
+        weights, nodes, blur = self.quadrature(x, growth)
+        total = tau * weights * potential(nodes)
+        shifts, each = np.eye(x[0].size).reshape(-1, *x[0].shape), np.repeat(diffusions, x.shape[2])
+        if any(path.slice.force):
+            slopes = [(potential(x + h) - potential(x - h)) / 2e-4 for h in 1e-4 * shifts]
+            total += tau**3 * np.tile(path.slice.force, path.slices) * (each @ np.square(slopes))
+        if path.averaged:
+            sums = np.array([potential(nodes + h) + potential(nodes - h) for h in 1e-3 * shifts])
+            total += tau * weights * beta * blur * (each @ (sums - 2 * potential(nodes))) / 1e-6
+        return total.sum() + self.link_action(x, beta, coupling, diffusions, growth) + edges
+
+    def quadrature(self, x, growth):
+        """The weights and points at which V is summed, and the variance that is left out there."""
+        path = self.job.path
+        if path.action == "line-average":
+            roots, weights = np.polynomial.legendre.leggauss(4)
+            s, weights = np.repeat([(roots + 1) / 2, weights / 2], path.slices, axis=1)
+            back = (1 - s)[:, None, None] * np.tile(self.steps(x, growth), (4, 1, 1))
+            return weights, np.tile(x, (4, 1, 1)) - back, s * (1 - s) / path.slices
+        k, u = np.pi * np.arange(1, path.modes + 1)[:, None], np.arange(path.layers) / path.layers
+        blur = u * (1 - u) - np.sum(2 * (np.sin(k * u) / k) ** 2, axis=0)
+        return np.tile(path.slice.potential, path.slices), x, blur
+
+    def link_times(self, beta):
+        """Of the link into each layer."""
+        path = self.job.path
+        return np.roll(np.tile(path.slice.link, path.slices), 1)[:, None] * beta / path.slices
+
+    def edge_action(self, x, beta, coupling, diffusions):
+        edge, times = self.job.system.external_potential or {}, self.link_times(beta)
+        before, spreads = x - self.steps(x), 4 * diffusions * times
+        if edge.get("type") == "walls":
+            sides, spreads = np.array(edge["lengths"]), spreads[..., None]
+            images = sum(
+                np.exp(-((x - before + 2 * n * sides) ** 2) / spreads)
+                - np.exp(-((x + before + (2 * n + 1) * sides) ** 2) / spreads)
+                for n in range(-2, 3)
+            )
+            return -np.sum(np.log(images) + (x - before) ** 2 / spreads)
+        if edge.get("type") == "square-well":
+            angles = (np.arange(400)[:, None, None] + 0.5) * np.pi / 400
+            s, weights = np.sin(angles / 2) ** 2, np.sin(angles) / np.sin(angles).sum()
+            r = s * np.linalg.norm(x, axis=2) + (1 - s) * np.linalg.norm(before, axis=2)
+            inside = ndtr((edge["width"] / 2 - r) / np.sqrt(spreads * s * (1 - s) / 2))
+            share, whole = np.sum(weights * inside, axis=0), coupling * edge["depth"] * times
+            return -np.sum(whole * share + 0.11665 * whole**2 * share * (1 - share))
+        return 0
+
+    def free_action(self, x, beta, diffusions, growth):
+        steps, modes = self.steps(x, growth), self.job.path.modes
+        spreads = 4 * diffusions * self.link_times(beta)
+        if modes:
+            labels = [np.arange(x.shape[1])]
+            for links in self.paths.links():
+                labels.append(links[labels[-1]])
+            turns = np.take_along_axis(np.roll(steps, -1, 0), np.array(labels[1:])[..., None], 1)
+            k, u = np.pi * np.arange(1, modes + 1), np.arange(1, len(x) + 1) / len(x)
+            basis = np.column_stack([u, np.sqrt(2) * np.sin(np.outer(u, k)) / k])
+            reached = np.cumsum(turns, axis=0).reshape(len(x), -1)
+            steps, misfit, *_ = np.linalg.lstsq(basis, reached, rcond=None)
+            assert misfit.max() < 1e-15
+            steps = steps.reshape(modes + 1, *x.shape[1:])
+            spreads = np.tile(4 * diffusions * beta, (modes + 1, 1))
+        return np.sum(np.sum(steps**2, axis=2) / spreads + x.shape[2] / 2 * np.log(spreads))
+
+    def whole_action(self, beta, diffusions=None, x=None, growth=1):
+        """-ln of the configuration's weight, normalisation included."""
+        x = self.paths.positions() if x is None else x
+        diffusions = self.diffusions if diffusions is None else diffusions
+        free = self.free_action(x, beta, diffusions, growth)
+        return free + self.potential_action(beta, diffusions=diffusions, x=x, growth=growth)
