@@ -17,7 +17,7 @@ export OMPI_MCA_hwloc_base_binding_policy := none
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
-.PHONY: build demo test test-cluster validate benchmark lint clean
+.PHONY: build demo test test-cluster validate benchmark review lint clean
 
 build: $(VENV)/built
 
@@ -49,6 +49,9 @@ benchmark: build
 	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.actions
 	$(RUN) python -m benchmarks.drop $(if $(PEER),--peer "$(PEER)")
+
+review: build
+	$(RUN) python -m benchmarks.review
 
 lint: build
 	$(RUN) python -m pip install --quiet cython-lint mypy ruff types-PyYAML

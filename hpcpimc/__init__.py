@@ -106,10 +106,11 @@ def bridge_average(
 ) -> "Estimate":
     """The mean of `functional(times, paths)` over free paths from `start` to `end`.
 
-    `times` are the `slices` + 1 from 0 to `time`, and `paths` is [path, time, *start.shape].
-    It must return one number for each path. A coordinate's variance grows as 2 `diffusion` t,
-    so the defaults are the standard Wiener bridge. With `modes`, paths have only so many sine
-    waves. The other arguments are those of `density_matrix`.
+    `times` are the `slices` + 1 from 0 to `time`, and `paths` is [path, time, ...], with the
+    shape to which `start`, `end` and `diffusion` broadcast. It must return one finite number for
+    each path. A coordinate's variance grows as 2 `diffusion` t, so the defaults are the standard
+    Wiener bridge. With `modes`, paths have only so many sine waves. The other arguments are those
+    of `density_matrix`.
     """
     from hpcpimc import direct
 

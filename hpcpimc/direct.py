@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import permutations, product
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from hpcpimc.job.spec import Job
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.world import World, join_world
 
-BATCH_NUMBERS = 200_000  # coordinates that are drawn at once
+BATCH_NUMBERS = 15_000  # coordinates that are drawn at once, which stay in the cache
 FEWEST_EFFECTIVE = 100  # paths
 FEW_PATHS = "few paths carry the weight"
 MOST_PERMUTATIONS = 120
@@ -43,35 +44,39 @@ class Sampling:
         seed = None if self.seed is None else _whole("seed", self.seed, least=0)
         entropy = self.world.broadcast(np.random.SeedSequence(seed).entropy)
         counts = np.diff([*range(0, samples, max(1, BATCH_NUMBERS // size)), samples])
-        means, scatters, sizes = table = np.zeros((3, len(counts)))
+        table = np.zeros((3, len(counts)))
         for batch in range(self.world.rank, len(counts), self.world.size):
             seeds = np.random.SeedSequence(entropy, spawn_key=(batch,))
             values = draw(np.random.Generator(np.random.SFC64(seeds)), int(counts[batch]))
             with np.errstate(all="ignore"):
-                table[:, batch] = values.mean(), values.var(), np.abs(values).mean()
+                unit = np.abs(values).mean()  # the squares of the values themselves may not fit
+                table[:, batch] = values.mean(), unit * (values / (unit or 1)).std(), unit
         self.world.add_up(table)
         if not np.isfinite(table).all():
-            raise FloatingPointError("the value of a path is not finite, or its square overflows.")
-        mean, typical = (np.average(each, weights=counts) for each in (means, sizes))
-        variance = np.average(scatters + (means - mean) ** 2, weights=counts)
-        trusted = samples * typical**2 > FEWEST_EFFECTIVE * (variance + mean**2)
-        error = math.sqrt(variance / (samples - 1))
-        return Estimate(float(mean), error, 0.5, () if trusted else (FEW_PATHS,))
+            raise FloatingPointError("the value of a path is not a finite number.")
+        unit = np.average(table[2], weights=counts)
+        means, scatters, _ = table / (unit or 1)
+        mean = np.average(means, weights=counts)
+        variance = np.average(scatters**2 + (means - mean) ** 2, weights=counts)
+        constant = unit > 0 and variance < 1e-24
+        trusted = constant or (unit > 0 and samples > FEWEST_EFFECTIVE * (variance + mean**2))
+        error = unit * math.sqrt(variance / (samples - 1))
+        return Estimate(float(unit * mean), float(error), 0.5, () if trusted else (FEW_PATHS,))
 
 
 def bridge_average(
     functional: Functional,
     ends: tuple[Any, Any],
-    time: float,
+    time: Any,
     diffusion: Any,
     slices: int,
     modes: int | None,
     sampling: Sampling,
 ) -> Estimate:
     start, end, diffusion = _arrays(start=ends[0], end=ends[1], diffusion=diffusion)
-    if not (np.all(diffusion > 0) and _arrays(time=time)[0].ndim == 0 and time > 0):
+    if not (np.all(diffusion > 0) and isinstance(time, Real) and 0 < float(time) < math.inf):
         raise InputError("time and diffusion must be positive numbers.")
-    phases = np.linspace(0, 1, _whole("slices", slices, least=1) + 1)
+    time, phases = float(time), np.linspace(0, 1, _whole("slices", slices, least=1) + 1)
     modes = None if modes is None else _whole("modes", modes, least=1)
     line, width = _line(phases, start, end), np.sqrt(2 * diffusion * time)
 
@@ -188,7 +193,7 @@ def _bridges(
     walks = np.zeros((count, len(phases), *shape))
     steps = np.sqrt(np.diff(column, axis=0)) * random.standard_normal(walks[:, 1:].shape)
     np.cumsum(steps, axis=1, out=walks[:, 1:])
-    return walks - column * walks[:, -1:]
+    return np.asarray(walks - column * walks[:, -1:])
 
 
 def _line(phases: Array, start: Array, end: Array) -> Array:
@@ -201,7 +206,18 @@ def _positions(job: Job, name: str, given: Any) -> Array:
         raise InputError(
             f"{name} has the shape {positions.shape}, but the job needs [particle, axis] = {shape}."
         )
-    return positions.reshape(shape)
+    positions = positions.reshape(shape)
+    if overlap := job.scales.first_overlap(positions):
+        raise InputError(
+            f"{name}: particles {overlap[0] + 1} and {overlap[1] + 1} lie within each other's "
+            "core, where the element is too small to compute."
+        )
+    if not job.system.box and not all(field.covers(positions) for field in job.scales.fields):
+        raise InputError(
+            f"{name} lies beyond where particles go at this temperature, and so beyond the fit of "
+            "the external potential. Use bridge_average for so far a tail."
+        )
+    return positions
 
 
 def _arrays(**given: Any) -> list[Array]:

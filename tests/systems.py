@@ -14,6 +14,7 @@ from tests.exact import LAMBDA_PER_MASS, MASSES
 DEVIATIONS = 5
 
 JOBS = Path(__file__).parents[1] / "jobs"
+ANHARMONIC = [0, 0, 0.5, 0, 1]
 PAIRS = {  # species: potential, omega, temperature
     "He4": ("aziz-1979", 2.0, 1.0),
     "H2": ("silvera-goldman", 3.0, 2.0),
@@ -47,6 +48,16 @@ def ideal_gas(count=3, statistics="bose", dimensions=3, **keys):
         "path": {"slices": 4},
         **keys,
     }
+
+
+def on_line(potential, temperature, sweeps, count=1, statistics="boltzmann", **keys):
+    """Particles in an external potential in one dimension. A list is a polynomial."""
+    if isinstance(potential, list):
+        potential = {"type": "polynomial", "coefficients": potential}
+    run = {"equilibration": 2000, "sweeps": sweeps, "seed": 1}
+    job = ideal_gas(count, statistics, 1, temperatures=temperature, run=run) | {"path": {}, **keys}
+    job["system"]["external_potential"] = potential
+    return job
 
 
 def boxed(count, lengths, statistics="bose", **keys):
@@ -103,6 +114,20 @@ def small_box(**run):
     }
 
 
+def small_methods(**run):
+    """Tempered fermions under an umbrella: as Fourier paths, and as lines between walls."""
+    keys = {"measure": ["correlation", "density"], "histograms": {"bins": 5}}
+    keys["run"] = {"equilibration": 105, "sweeps": 203, "seed": 7, **run}
+    fourier = on_line([0, 0, -0.5, 0, 0.2], [1, 1.1, 1.2], 0, 2, "fermi", **keys)
+    fourier["path"] = {"action": "fourier", "modes": 3, "partial_averaging": True}
+    fourier["sampling"] = {"multicanonical": True}
+    lines = on_line({"type": "walls", "lengths": 4}, [1, 1.1, 1.2], 0, 2, "fermi", **keys)
+    lines["path"] = {"action": "line-average", "slices": 6}
+    moves = ["local", "bisection", "multigrid-w", "worm"]
+    lines["sampling"] = {"moves": moves, "multicanonical": {"range": [-1, 1]}}
+    return {"fourier": fourier, "lines": lines}
+
+
 def of_species(observables, species):
     return {k.split(".")[0]: v for k, v in observables.items() if k.endswith(f".{species}")}
 
@@ -120,7 +145,7 @@ def assert_agrees(observables, exact, **largest_errors):
         if name == "kinetic_energy":
             answer = exact.energy - exact.potential_energy
         else:
-            answer = getattr(exact, "energy" if name.startswith("energy") else name)
+            answer = getattr(exact, name if hasattr(exact, name) else name.split("_")[0])
         assert 0 < estimate.error < largest, (name, estimate)
         assert abs(estimate.mean - answer) < DEVIATIONS * estimate.error, (name, estimate, answer)
 

@@ -13,7 +13,8 @@ from validation.tables import estimate, row
 
 def check(label, observables, exact, **largest_errors):
     for name in largest_errors:
-        answer = getattr(exact, name, None) or exact.energy - exact.potential_energy
+        answer = getattr(exact, name, None)
+        answer = exact.energy - exact.potential_energy if answer is None else answer
         row(label, name, f"{answer:.5f}", estimate(observables[name]))
     assert_agrees(observables, exact, **largest_errors)
 

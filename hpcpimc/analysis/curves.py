@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hpcpimc.analysis import blocking
+from hpcpimc.analysis.observables import POSITIONS
 from hpcpimc.analysis.results import Curve, Estimate
 from hpcpimc.analysis.samples import Blocks
 from hpcpimc.arrays import Array
@@ -81,16 +82,16 @@ def estimate_curves(stored: CurveBlocks, observables: Mapping[str, Estimate]) ->
 def moment_of(curve: str, observables: Mapping[str, Estimate]) -> Estimate:
     """The observable whose problems that curve shares."""
     kind, *species = curve.split(".")
-    position = observables.get("mean_position")
-    if kind in ONE_BODY and position and not position.reliable:
-        return position
+    for name in POSITIONS if kind in ONE_BODY else ():
+        if name in observables and not observables[name].reliable:
+            return observables[name]
     suffixes = ("".join(f".{each}" for each in species[:1]), "")
     names = (each + suffix for each in MOMENTS.get(kind, OTHER_MOMENTS) for suffix in suffixes)
     return next(observables[name] for name in names if name in observables)
 
 
 def correlation_times(job: Job, temperature: float) -> Array:
-    return np.array(job.correlation_lags) / (job.path.slices * temperature)
+    return np.asarray(np.divide(job.correlation_lags, job.path.slices * temperature))
 
 
 def _axis_and_scale(

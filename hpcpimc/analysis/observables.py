@@ -21,11 +21,15 @@ ESCAPE = "a particle escaped"
 STRAYS = "outside the fitted potential"
 RARE_WINDING = "winding too rare"
 RARE_TUNNELLING = "tunnelling too rare"
+UNEVEN_UMBRELLA = "umbrella not flat"
 SMALL_SIGN = "sign too small"
 
+FEWEST_VISITS = 0.02  # of an umbrella's node, over the mean
 LEAST_SIGN = 10  # in its own errors. Below that, a ratio's error bar means little.
 MOST_STRAYS = 1e-4  # pairs, for each particle
 EXTENSIVE = ("energy", "kinetic_energy", "potential_energy", "heat_capacity")  # by prefix
+
+POSITIONS = ("mean_x", "mean_y", "mean_z")
 
 # If one of these drifts, or differs between replicas, nothing is in equilibrium.
 WITNESSES = ("energy_virial", "potential_energy", "mean_square_radius", "exchange_fraction")
@@ -33,7 +37,7 @@ WITNESSES = ("energy_virial", "potential_energy", "mean_square_radius", "exchang
 
 def blocking_level(job: Job, temperature: float, samples: Samples) -> int:
     formulas = _formulas(job, temperature, samples, _mix(_best_share(samples)))
-    slow = ("energy", "superfluid_fraction", "condensate_fraction", "mean_position", *WITNESSES)
+    slow = ("energy", "superfluid_fraction", "condensate_fraction", *POSITIONS, *WITNESSES)
     return samples.common_level(f for name, f in formulas.items() if name.split(".")[0] in slow)
 
 
@@ -70,18 +74,22 @@ def _flag_rare_events(job: Job, samples: Samples, observables: dict[str, Estimat
     for suffix, kinds in _groups(job).items():
         exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
         exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
-        if exchanges and _is_rare(samples.series[exchange]):
+        if exchanges and samples.is_rare(exchange):
             _flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
             _flag(observables, RARE_EXCHANGE, ["sign"] * (kinds == job.system.fermions))
         winds = job.system.box and set(kinds) & set(job.worm_kinds)
-        if winds and _is_rare(samples.series[f"winding{suffix}"]):
+        if winds and samples.is_rare(f"winding{suffix}"):
             _flag(observables, RARE_WINDING, [superfluid])
         condensate = f"condensate_fraction{suffix}"
-        if condensate in samples.series and _is_rare(samples.series[condensate]):
+        if condensate in samples.series and samples.is_rare(condensate):
             _flag(observables, RARE_OPENING, [condensate])
-    if job.wells and _is_rare(samples.series["beyond_barrier"]):
-        alike = job.wells.mirrored and job.system.count == 1
-        _flag(observables, RARE_TUNNELLING, ["mean_position"] if alike else list(observables))
+    for axis, wells in job.wells.items():
+        if samples.is_rare(f"beyond_barrier_{axis}"):
+            alike = wells.mirrored and job.system.count == 1
+            _flag(observables, RARE_TUNNELLING, [f"mean_{axis}"] if alike else list(observables))
+    visits = samples.umbrella_visits
+    if visits is not None and np.any(visits.min(axis=1) <= FEWEST_VISITS * visits.mean(axis=1)):
+        _flag(observables, UNEVEN_UMBRELLA, list(observables))
 
 
 def _formulas(
@@ -105,7 +113,7 @@ def _formulas(
     def take(*names: str) -> None:
         formulas.update({name: itemgetter(name) for name in names if name in samples.means})
 
-    take("pressure", "mean_position")
+    take("pressure", *POSITIONS)
     if job.system.fermions:
         formulas["sign"] = lambda m: m["weight"] / m["absolute_weight"]
     rotates = job.system.dimensions > 1 and not (job.system.free and job.system.count == 1)
@@ -151,8 +159,3 @@ def _best_share(samples: Samples) -> float:
     if gap.size < 16 or not np.abs(gap).max() > 1e-9 * np.abs(virial).max():
         return 0
     return float(-np.sum(base * gap) / np.sum(gap**2))
-
-
-def _is_rare(blocks: Array) -> bool:
-    """Whether hardly any block differs from the rest, so that their scatter says nothing."""
-    return bool(np.sum(~np.isclose(blocks, np.median(blocks), rtol=1e-9, atol=0)) < 10)

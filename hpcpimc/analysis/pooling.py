@@ -66,7 +66,7 @@ def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
     mean, error, agreement = _combine(means, errors, weights)
     seen = dict.fromkeys(problem for each in estimates for problem in each.problems)
     shares = {name: weights @ [name in each.problems for each in estimates] for name in seen}
-    problems = [name for name in seen if shares[name] >= TELLING_SHARE]
+    problems = [name for name in seen if shares[name] >= TELLING_SHARE or math.isnan(mean)]
     if agreement < FALSE_ALARM and DISAGREEMENT not in problems:
         problems.append(DISAGREEMENT)
     known = np.isfinite(taus)

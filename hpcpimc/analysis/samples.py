@@ -20,6 +20,7 @@ WEIGHTS = ("weight", "absolute_weight")
 
 # Blocks of 8 autocorrelation times leave the error bar 6% low.
 SHORTEST_BLOCK = 8
+FEWEST_EVENTS = 10
 
 
 class Blocks:
@@ -61,6 +62,8 @@ class Samples(Blocks):
             scalars = {k: self.reweighted(each, scalars["weight"]) for k, each in scalars.items()}
         self.series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
         self.means = {name: self.mean(blocks) for name, blocks in scalars.items()}
+        visits = record.arrays.get("umbrella/visits")
+        self.umbrella_visits = None if visits is None else visits[:, index]  # [replica, node]
         products = record.arrays["products"][:, index]
         means = np.array(list(self._means.values()))
         self._covariance = products.mean(axis=0) - np.outer(means, means)
@@ -70,6 +73,15 @@ class Samples(Blocks):
         """The variance of one sweep's contribution."""
         slope = gradient(self._of_stored(formula), self._means)
         return float(np.sum(np.outer(slope, slope) * self._covariance))
+
+    def is_rare(self, name: str) -> bool:
+        """Whether hardly any block differs from the rest, so that their scatter says nothing."""
+        blocks = self._series[name]
+        if self._reweights:
+            weights = self._series["weight"]
+            blocks = blocks[weights != 0] / weights[weights != 0]
+        usual = np.median(blocks) if blocks.size else 0
+        return bool(np.sum(~np.isclose(blocks, usual, rtol=1e-9, atol=0)) < FEWEST_EVENTS)
 
     def common_level(self, formulas: Iterable[Formula]) -> int:
         """One blocking level for all: a slow mode that shows in one hides in the others."""

@@ -1,7 +1,7 @@
 """What a user must know before trusting a run, and what to change."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import itemgetter
 
@@ -16,7 +16,6 @@ from hpcpimc.storage.record import Record
 
 BLOCKED_ACCEPTANCE = 0.05
 FEWEST_SWAPS_TRIED = 20
-FLATNESS = 0.02  # the fewest visits of an umbrella's node, over the mean
 PRESSING_SHARE = 0.03
 
 ADVICE = {
@@ -35,6 +34,10 @@ ADVICE = {
     observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
     observables.RARE_TUNNELLING: (
         "The particles hardly left their wells: set sampling.multicanonical, or temper."
+    ),
+    observables.UNEVEN_UMBRELLA: (
+        "Part of its range was hardly visited: start a run with a longer run.equilibration, or "
+        "check the range."
     ),
     observables.SMALL_SIGN: (
         "Even and odd permutations cancel within the noise, so these results mean nothing: run "
@@ -58,7 +61,6 @@ def find_warnings(
         *_confinement(job, results, data),
         *_ladder(record, results, data),
         *_histograms(record),
-        *_umbrella(record),
         *_spins(job),
     ]
 
@@ -122,16 +124,17 @@ def _ladder(
         for (lower, upper), count in zip(pairwise(results), tried, strict=False)
         if count >= FEWEST_SWAPS_TRIED and lower.swap_acceptance < BLOCKED_ACCEPTANCE
     ]
-    if gaps:
-        temperatures = record.header.job.temperatures
+    if not gaps:
+        return
+    job, advice = record.header.job, "Add temperatures there."
+    if not job.reweights:  # else the variance is not that of the paths that swap
         spreads = [
             math.sqrt(max(each.variance(itemgetter("energy_virial")) / temperature**2, 1e-6))
-            for temperature, each in zip(temperatures, data, strict=True)
+            for temperature, each in zip(job.temperatures, data, strict=True)
         ]
-        yield (
-            f"A gap in the ladder blocks swaps between T = {', '.join(gaps)}. For about 30% "
-            f"acceptance, use temperatures: {propose_ladder(temperatures, spreads)}"
-        )
+        ladder = propose_ladder(job.temperatures, spreads)
+        advice = f"For about 30% acceptance, use temperatures: {ladder}"
+    yield f"A gap in the ladder blocks swaps between T = {', '.join(gaps)}. {advice}"
 
 
 def _histograms(record: Record) -> Iterator[str]:
@@ -147,17 +150,6 @@ def _histograms(record: Record) -> Iterator[str]:
             yield f"Up to {missing:.1%} of the {name} is out of range. Raise histograms.radius."
 
 
-def _umbrella(record: Record) -> Iterator[str]:
-    if (visits := record.arrays.get("umbrella/visits")) is None:
-        return
-    uneven = np.any(visits.min(axis=-1) <= FLATNESS * visits.mean(axis=-1), axis=0)
-    if uneven.any():
-        yield (
-            f"The umbrella is far from flat at {_at(record.arrays['temperatures'][uneven])}, so "
-            "it helps little. Start a run with a longer run.equilibration, or check its range."
-        )
-
-
 def _spins(job: Job) -> Iterator[str]:
     if any(job.system.particles[kind].species == "He3" for kind in job.system.fermions):
         yield (
@@ -166,5 +158,5 @@ def _spins(job: Job) -> Iterator[str]:
         )
 
 
-def _at(temperatures: Iterable[float]) -> str:
+def _at(temperatures: Sequence[float]) -> str:
     return "T = " + ", ".join(f"{each:.4g}" for each in dict.fromkeys(temperatures))

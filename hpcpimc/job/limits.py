@@ -82,7 +82,7 @@ def _check_average(job: Job, dip: Callable[[int, float, float], float], diffusio
     beta, blur = 1 / job.temperatures[0], job.path.blur
     if beta / len(blur) * dip(job.system.dimensions, diffusion, beta * blur.max()) > DEEPEST_DIP:
         raise ValueError(
-            "it has a cusp or a peak so sharp that partial averaging digs a hole there. Smooth it, "
+            "it has a kink, or a peak too sharp for partial averaging. Smooth it, "
             f"add {'modes' if job.path.modes else 'slices'}, or turn partial_averaging off."
         )
 

@@ -11,6 +11,7 @@ from hpcpimc.model.time_step import default_action, default_rate
 FEWEST_DEFAULT_SLICES = 4
 SLICES_PER_MODE = 4
 MOST_BEADS = 10**8
+MOST_SINES = 10**7  # modes x slices. A sweep takes time in proportion, and two tables hold them.
 OWNERS = {
     "t0": ("chin",),
     "a1": ("chin",),
@@ -68,6 +69,12 @@ def _fourier(given: schema.PathKeys, modes: int, scales: Scales) -> spec.Discret
             ("path", "slices"),
             f"the potential is summed on the slices, so they must outnumber the {modes} modes. "
             "Raise them, or leave them out.",
+        )
+    if modes * slices > MOST_SINES:
+        raise Problem(
+            ("path", "modes"),
+            f"{modes:,} modes on {slices:,} slices exceed {MOST_SINES:,} terms. Give fewer, with "
+            "partial_averaging, or choose another action.",
         )
     parameters = {"modes": modes, "partial_averaging": bool(given.partial_averaging)}
     return spec.Discretisation("fourier", slices, dict(parameters))

@@ -18,7 +18,7 @@ def resolve_sampling(given: schema.Sampling, job: spec.Job) -> spec.Sampling:
         moves = set(given.moves)
         _check_shapes(moves, job)
         _check_permutations(moves, permuter, job)
-    umbrella = given.multicanonical and _multicanonical(given.multicanonical, job)
+    umbrella = _multicanonical(given.multicanonical, job) if given.multicanonical else None
     return replace(job.sampling, moves=tuple(sorted(moves)), multicanonical=umbrella)
 
 
@@ -65,15 +65,14 @@ def _multicanonical(given: schema.Multicanonical, job: spec.Job) -> spec.Multica
         )
     if not job.run.equilibration:
         raise Problem(UMBRELLA, "its weights are learnt in equilibration. Give that some sweeps.")
-    wells = job.wells
-    axis = given.axis or "xyz"[wells.axis if wells else 0]
+    axis = given.axis or max(job.wells, key=lambda name: job.wells[name].height, default="x")
     if "xyz".index(axis) >= job.system.dimensions:
         raise Problem((*UMBRELLA, "axis"), f"{job.system.dimensions}D has no {axis}.")
     if given.range is not None:
         if len(given.range) != 2 or not given.range[0] < given.range[1]:
             raise Problem((*UMBRELLA, "range"), "give two positions, the lower one first.")
         return spec.Multicanonical(axis, (given.range[0], given.range[1]), given.nodes)
-    if not wells or "xyz"[wells.axis] != axis:
+    if not (wells := job.wells.get(axis)):
         raise Problem(
             UMBRELLA,
             f"no barrier between two wells was found along {axis}. Remove it, or give the "

@@ -250,9 +250,9 @@ class Job:
         return bool(self.system.fermions or self.sampling.multicanonical)
 
     @cached_property
-    def wells(self) -> Wells | None:
+    def wells(self) -> dict[str, Wells]:
         external = None if self.system.box else self.scales.external
-        return find_wells(external, self.temperatures[-1]) if external else None
+        return find_wells(external, self.temperatures[-1]) if external else {}
 
     @property
     def has_curves(self) -> bool:

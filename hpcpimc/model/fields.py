@@ -44,9 +44,18 @@ class Field:
         terms = self.coefficients.T[:, piece]
         return np.asarray(polynomial.polyval(place - piece, terms, tensor=False))
 
+    def coordinate(self, points: Array) -> Array:
+        """Of positions whose components lie along the last axis."""
+        return np.linalg.norm(points, axis=-1) if self.axis < 0 else points[..., self.axis]
+
     def at(self, points: Array) -> Array:
-        """At positions whose coordinates lie along the last axis."""
-        return self(np.linalg.norm(points, axis=-1) if self.axis < 0 else points[..., self.axis])
+        return self(self.coordinate(points))
+
+    def covers(self, points: Array) -> bool:
+        """Whether they all lie where it is fitted, or where it has levelled off."""
+        place = (self.coordinate(points) - self.low) / self.width
+        beyond = [np.any(place < 1 - 1e-3), np.any(place > len(self.coefficients) - 1)]
+        return not self.coefficients[[0, -1]][beyond, 1:].any()
 
     def derivative(self) -> "Field":
         lowered = np.roll(self.coefficients * np.arange(6), -1, axis=1)

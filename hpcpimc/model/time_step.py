@@ -10,6 +10,7 @@ from hpcpimc.model.scales import Scales
 STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.12}
 # For paths that are straight or wavy between their free points: plain, and partially averaged.
 NODE_STEPS = {False: 0.02, True: 0.06}
+EDGE_STEP = 0.12  # for walls or a step alone, whose own action is exact or nearly so
 # Pair products allow this step where the error of other actions comes from the core.
 CORE_STEP = 0.55
 SHALLOW = 2.3  # a well's quantum over its depth: helium has 4.4, H2 2.7, D2 1.9 and neon 1.0
@@ -30,6 +31,8 @@ def default_action(scales: Scales, cutoff: float | None) -> str:
 def default_rate(action: str, scales: Scales, averaged: bool = False) -> float:
     """1 / tau; for Fourier paths, the modes over beta."""
     least = scales.edge.least_rate(scales.diffusion) if isinstance(scales.edge, SquareWell) else 0
+    if scales.edge and not scales.interactions:
+        return max(least, scales.frequency / EDGE_STEP)
     if action != "pair-product":
         return max(least, scales.frequency / STEPS.get(action, NODE_STEPS[averaged]))
     rates = [_rate_of_pair(each, scales) for each in scales.interactions.values()]

@@ -97,4 +97,4 @@ class Assembly:
 
     def _shares(self, of_slice: Array | tuple[float, ...]) -> Array:
         slices = self.turns * self.job.path.slices
-        return np.tile(of_slice, slices) / slices
+        return np.asarray(np.tile(of_slice, slices) / slices)

@@ -28,6 +28,7 @@ from hpcpimc.kernels.estimators.strays import Strays
 from hpcpimc.kernels.estimators.weights import Weights
 from hpcpimc.kernels.estimators.winding import Winding
 from hpcpimc.kernels.waves import Waves
+from hpcpimc.model.averaging import fourier_inertia
 
 STRUCTURE_SLICES = 4  # neighbouring slices are alike, so a few evenly spaced ones are enough
 
@@ -61,13 +62,16 @@ class Measurements:
             yield "", Pressure(everything, box.volume, self.tail_energy)
         if job.reweights:
             yield "", Weights(everything)
-        if umbrella := job.sampling.multicanonical:
-            yield "", Position(everything, umbrella.axis_index, sum(umbrella.range) / 2)
-        elif job.wells:
-            yield "", Position(everything, job.wells.axis, job.wells.barrier)
-        blur = float(job.path.blur.mean()) if job.path.modes and job.path.averaged else 0
+        umbrella = job.sampling.multicanonical
+        for index, axis in enumerate("xyz"):
+            if axis in job.wells or (umbrella and umbrella.axis == axis):
+                barrier = job.wells[axis].barrier if axis in job.wells else np.inf
+                yield f"_{axis}", Position(everything, index, barrier)
+        path, left_out = job.path, (0.0, 0.0)
+        if path.modes and path.averaged:
+            left_out = float(path.blur.mean()), fourier_inertia(path.slices, path.modes)
         for suffix, labels in self._groups.items():
-            yield suffix, Winding(labels) if box else Shape(labels, blur)
+            yield suffix, Winding(labels) if box else Shape(labels, *left_out)
             yield suffix, Exchange(labels)
             if suffix:
                 yield suffix, Kinetic(labels, job.path.layers * job.system.count)

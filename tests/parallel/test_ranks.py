@@ -4,7 +4,7 @@ import pytest
 
 import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import numbers, small_box, small_cluster
+from tests.systems import numbers, small_box, small_cluster, small_methods
 
 pytestmark = pytest.mark.mpi(min_size=3)
 
@@ -52,6 +52,23 @@ def test_a_run_continues_on_another_number_of_ranks(world, folder):
     for ranks, sweeps in [(3, 33), (1, 150), (2, 403)]:
         results = run_on(world, ranks, small_cluster(sweeps=sweeps), folder / "parts")
     assert numbers(results) == numbers(run_on(world, 1, small_cluster(), folder / "whole"))
+
+
+@pytest.mark.parametrize("name", small_methods())
+def test_every_method_is_the_same_when_resumed_on_other_ranks(world, folder, name):
+    for ranks, sweeps in [(3, 33), (2, 203)]:
+        parts = run_on(world, ranks, small_methods(sweeps=sweeps)[name], folder / "parts")
+    whole = run_on(world, 1, small_methods()[name], folder / "whole")
+    assert whole.results[0].swap_acceptance > 0
+    assert numbers(parts) == numbers(whole)
+    assert stored_bytes(parts.directory) == stored_bytes(whole.directory)
+
+
+def test_ranks_share_the_paths_of_direct_sampling(world):
+    def average(comm):
+        return hpcpimc.bridge_average(lambda t, x: x.max(axis=1), samples=999, seed=1, comm=comm)
+
+    assert average(world) == average(None)
 
 
 def test_replicas_fill_the_first_launch_and_then_stay(world, folder):

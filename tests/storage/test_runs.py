@@ -12,7 +12,7 @@ import hpcpimc
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.storage import blocks
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import ideal_gas, numbers, small_box, small_cluster
+from tests.systems import ideal_gas, numbers, small_box, small_cluster, small_methods
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +63,16 @@ def test_stopping_at_every_chance_changes_nothing(whole, tmp_path, monkeypatch):
         stops.append(results.sweeps)
     assert stops.count(0) >= 2 and len(stops) > 10  # in equilibration, and within blocks
     assert numbers(results) == numbers(whole)
+
+
+def test_an_umbrella_goes_on_learning_after_a_stop(tmp_path, monkeypatch):
+    job = small_methods(sweeps=30)["fourier"]
+    whole = hpcpimc.run(job)
+    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 17)
+    assert hpcpimc.run(job, tmp_path).sweeps == 0
+    monkeypatch.undo()
+    assert numbers(hpcpimc.run(job, tmp_path)) == numbers(whole)
 
 
 def test_raising_sweeps_extends_a_run(whole, tmp_path):

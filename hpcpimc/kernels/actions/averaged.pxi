@@ -94,7 +94,7 @@ cdef class AveragedAction(BeadAction):
 
     cdef void blur_of_tile(self, int n, int kind, Blur* blur) noexcept nogil:
         """That of the pairs and the external potential."""
-        cdef int label, other, own, group
+        cdef int label, other, own, group, end
         cdef const Points* position = self.tiles[n].position
         cdef const Points* deviation = self.deviation
         cdef Cell cell = self.cell
@@ -113,7 +113,8 @@ cdef class AveragedAction(BeadAction):
                 spline, row = self.laplacians[own * self.groups + group], fill(0)
                 if not spline.table:
                     continue
-                for other in range(self.first_label[group], min(label, self.first_label[group + 1])):
+                end = min(label, self.first_label[group + 1])
+                for other in range(self.first_label[group], end):
                     r = separation(&cell, position[label], position[other])
                     pair = laplacian_at(&spline, r)
                     row = row + pair.value

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_PI, erfc, exp, fabs, log, sin, sqrt
 
 from hpcpimc.kernels.action cimport Slopes, Wrapper
 from hpcpimc.kernels.paths cimport Segment
-from hpcpimc.kernels.point cimport Point, minus, origin, plus, square, times
+from hpcpimc.kernels.point cimport Point, origin, plus, square, times
 
 cdef double NEGLIGIBLE = 36  # e^-36 is the rounding error of a double
 # The relative steps of the estimators' central differences, which are then good to 1e-7.

@@ -11,7 +11,7 @@ cdef enum:
 cdef class Position(Estimator):
     """A particle's coordinate along `axis`; and the share whose turns lie beyond `barrier`."""
 
-    NAMES = ("mean_position", "beyond_barrier")
+    NAMES = ("mean", "beyond_barrier")
 
     cdef int axis
     cdef double barrier
@@ -62,7 +62,10 @@ cdef class Correlation(Estimator):
         cdef int origins = min(slices, snapshot.paths.origins, <int>MOST_ORIGINS)
         cdef Point early
         for n in range(slices):
-            self.series[n] = self.size_at(snapshot, n) if snapshot.free else self.mean_at(snapshot, n)
+            if snapshot.free:
+                self.series[n] = self.size_at(snapshot, n)
+            else:
+                self.series[n] = self.mean_at(snapshot, n)
         for n in range(origins):
             start = (snapshot.first_layer // snapshot.stages + n * slices // origins) % slices
             early = times(1.0 / origins, self.series[start])

@@ -47,16 +47,17 @@ cdef class Rotation(Estimator):
 cdef class Shape(Rotation):
     """The mean square radius; and the moment of inertia and its classical value, on that scale.
 
-    Partial averaging leaves out a variance of 2 lambda beta `blur` in each coordinate.
+    Partial averaging leaves out a variance of 2 lambda beta `blur` in each coordinate, and
+    `missing` of the inertia on that scale.
     """
 
     NAMES = ("mean_square_radius", "inertia", "classical_inertia")
 
-    cdef double blur
+    cdef double blur, missing
 
-    def __init__(self, labels, double blur):
+    def __init__(self, labels, double blur=0, double missing=0):
         super().__init__(labels)
-        self.blur = blur
+        self.blur, self.missing = blur, missing
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int layer, label, count = self.end - self.first
@@ -75,17 +76,20 @@ cdef class Shape(Rotation):
                 inertia += time * dot(link.here, link.there) * link.mass
                 twice_area = plus(twice_area, times(link.mass, cross(link.here, link.there)))
         for label in range(self.first, self.end):
-            own = self.unresolved(snapshot, label)
-            radius += own
-            classical += own * snapshot.paths.mass[label] * self.inverse_mass
+            own = self.spread(snapshot, label)
+            radius += self.blur * own
+            own *= snapshot.paths.mass[label] * self.inverse_mass
+            classical += self.blur * own
+            inertia += self.missing * own
         values[0] += radius / count
         values[1] += (inertia - factor * square(twice_area)) / count
         values[2] += classical / count
 
-    cdef double unresolved(self, Snapshot snapshot, int label) noexcept nogil:
+    cdef double spread(self, Snapshot snapshot, int label) noexcept nogil:
+        """The mean square of a free walk over beta, as seen from the centre."""
         cdef double diffusion = snapshot.paths.diffusion[snapshot.paths.kind[label]]
-        diffusion *= 1 - snapshot.free * snapshot.paths.mass[label]  # less that of the centre
-        return 2 * diffusion * snapshot.paths.beta * self.blur * snapshot.paths.dimensions
+        diffusion *= 1 - snapshot.free * snapshot.paths.mass[label]
+        return 2 * diffusion * snapshot.paths.beta * snapshot.paths.dimensions
 
 
 cdef class SuperfluidDensity(Rotation):

@@ -41,18 +41,26 @@ cdef class Modes(FourierMove):
 
     cdef void sweep(self) noexcept nogil:
         cdef int label, mode, first = <int>self.settings[FIRST]
+        cdef int end = min(2 * first, self.waves.modes + 1)
         for label in range(self.first_label, self.first_label + self.labels):
             self.paths.trace(self.segment, label, self.paths.layers)
-            for mode in range(first, min(2 * first, self.waves.modes + 1)):
-                self.refresh(mode, self.settings[STEP])
+            self.waves.analyse(self.segment, first, end)
+            for mode in range(first, end):
+                self.draw_change(mode, self.settings[STEP])
+            self.waves.add_modes(self.segment, first, end)
             self.counts[TRIED] += 1
             self.counts[ACCEPTED] += self.try_segment()
 
-    cdef void refresh(self, int mode, double step) noexcept nogil:
-        cdef Point noise, old = self.waves.amplitude(self.segment, mode)
+    cdef void draw_change(self, int mode, double step) noexcept nogil:
+        """Replace that amplitude by the change that is proposed for it."""
+        cdef int axis
+        cdef double kept = sqrt(1 - step * step)
+        cdef double fresh = step * sqrt(self.waves.variance(self.kind, mode))
+        cdef Point noise
         self.random.draw_gaussians(&noise, 1, self.paths.dimensions)
-        cdef Point fresh = times(step * sqrt(self.waves.variance(self.kind, mode)), noise)
-        self.waves.add_mode(self.segment, mode, plus(fresh, times(sqrt(1 - step * step) - 1, old)))
+        for axis in range(self.paths.dimensions):
+            self.waves.amplitudes[axis, mode] *= kept - 1
+            self.waves.amplitudes[axis, mode] += fresh * (&noise.x)[axis]
 
 
 cdef class Exchange(FourierMove):
@@ -103,7 +111,7 @@ cdef class Exchange(FourierMove):
         self.waves.tilt(self.segment, origin(), shift)
         self.waves.tilt(self.other, shift, origin())
         cdef double after = square(chord(self.segment)) + square(chord(self.other))
-        self.other.links = self.undo.links = self.paths.layers - 1  # its end may be the other's start
+        self.other.links = self.undo.links = self.paths.layers - 1  # its end stays
         return self.random.accepts((after - before) / spread) and self.try_both()
 
     cdef bint trade(self, int label, int partner, const Images* images) noexcept nogil:

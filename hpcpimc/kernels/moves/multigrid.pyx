@@ -58,10 +58,11 @@ cdef class Local(Move):
         cdef Point first = minus(position[start + 1], position[start])
         cdef Point last = minus(position[end - 1], position[end])
         cdef Point shift = self.displace(start + 1, end - 1, step)
+        cdef double early = self.paths.spread(self.kind, layer + start, 1)
+        cdef double late = self.paths.spread(self.kind, layer + end - 1, 1)
         return (
-            dot(shift, plus(shift, times(2, first))) / self.paths.spread(self.kind, layer + start, 1)
-            + dot(shift, plus(shift, times(2, last)))
-            / self.paths.spread(self.kind, layer + end - 1, 1)
+            dot(shift, plus(shift, times(2, first))) / early
+            + dot(shift, plus(shift, times(2, last))) / late
         )
 
     cdef Point displace(self, int first, int last, double step) noexcept nogil:
@@ -102,8 +103,8 @@ cdef class VCycle(Local):
     cdef void visit(self, int links) noexcept nogil:
         """Two springs hold a block as they do a bead, and the potential as it does a ring."""
         cdef int label, first_bead = self.random.below(self.paths.layers) * self.paths.particles
-        cdef double share = links / <double>self.paths.layers
-        cdef double step = 1 / sqrt(self.settings[STEP] ** -2 + share / self.settings[RING_STEP] ** 2)
+        cdef double potential = links / (self.paths.layers * self.settings[RING_STEP] ** 2)
+        cdef double step = 1 / sqrt(1 / self.settings[STEP] ** 2 + potential)
         for label in range(self.first_label, self.first_label + self.labels):
             self.shift_blocks(first_bead + label, links, step)
 

@@ -1,0 +1,133 @@
+"""(H2)22 at 6 K under every discretisation: one energy, and what it costs to reach it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import yaml
+
+from benchmarks.review.common import Job, Study, fit, panels, print_table, value
+from hpcpimc.analysis.results import Results
+from hpcpimc.arrays import Array
+from hpcpimc.cli.commands import JOBS
+
+COUNT = 22
+TARGET = 0.05  # K a molecule: the root of bias^2 + error^2
+
+
+@dataclass(frozen=True)
+class Method:
+    path: Job
+    power: int  # of 1 / size in its bias
+    sweeps: dict[int, int]  # by size: slices, or modes
+
+    def job(self, size: int) -> Job:
+        job: Job = yaml.safe_load((JOBS / "h2-22.yaml").read_text())
+        fourier = self.path["action"] == "fourier"
+        sizes = {"modes": size, "slices": 2 * size} if fourier else {"slices": size}
+        run = {"equilibration": 2000, "sweeps": self.sweeps[size], "seed": size}
+        return job | {"path": self.path | sizes, "run": run}
+
+
+METHODS = {
+    "pair-product": Method(
+        {"action": "pair-product"}, 2, dict.fromkeys((6, 8, 12, 16, 24, 32, 48), 100_000)
+    ),
+    "chin": Method({"action": "chin"}, 4, dict.fromkeys((20, 24, 28, 34, 42, 56), 70_000)),
+    "takahashi-imada": Method(
+        {"action": "takahashi-imada"}, 4, dict.fromkeys((64, 80, 96, 120, 160, 240), 50_000)
+    ),
+    "primitive": Method({"action": "primitive"}, 2, dict.fromkeys((80, 100, 128, 160, 224, 384), 60_000)),
+    "fourier, averaged": Method(
+        {"action": "fourier", "partial_averaging": True},
+        2,
+        dict.fromkeys((32, 44, 64, 127), 30_000),
+    ),
+    "fourier": Method(
+        {"action": "fourier"}, 1, {96: 20_000, 127: 20_000, 192: 15_000, 384: 10_000}
+    ),
+}
+
+
+def jobs() -> dict[tuple[str, str, int], Job]:
+    return {
+        ("h2", name.replace(", ", "-"), size): method.job(size)
+        for name, method in METHODS.items()
+        for size in method.sweeps
+    }
+
+
+def measure(study: Study) -> None:
+    runs = iter(study.run(jobs()).values())
+    series = {
+        name: Series.of(method, [next(runs) for _ in method.sweeps])
+        for name, method in METHODS.items()
+    }
+    limits = np.array([each.limit() for each in series.values()])
+    (common,), ((variance,),), misfit = fit(np.ones((len(limits), 1)), *limits.T)
+    print(f"All together: {value(common, math.sqrt(variance))}, chi^2 a freedom {misfit:.1f}\n")
+    rows = []
+    for (name, each), limit in zip(series.items(), limits, strict=True):
+        size, seconds = each.cheapest(common)
+        points = zip(each.sizes, each.energies, each.errors, strict=True)
+        listed = ", ".join(f"{n}: {value(mean, error)}" for n, mean, error in points)
+        rows.append((seconds, [name, listed, value(*limit), f"{size:.0f}", f"{seconds:.3g}"]))
+    titles = ["Paths", "Size: energy, K", "Extrapolated", "Best size", f"CPU s to {TARGET} K"]
+    print_table(titles, (row for _, row in sorted(rows)))
+
+    figure, (left, right) = panels(2)
+    for name, each in series.items():
+        beads = each.sizes * (3 if name == "chin" else 1)
+        left.errorbar(1 / beads, each.energies, each.errors, fmt="o-", markersize=3, label=name)
+        sizes = each.sizes[0] * np.geomspace(0.7, 300, 200)
+        right.loglog(*each.frontier(common, sizes))
+    left.axhline(common, color="black", linewidth=0.7)
+    left.set(xscale="log", xlabel="1 / (beads or modes)", ylabel="energy of a molecule, K")
+    left.legend(fontsize="small")
+    right.axhline(TARGET, color="black", linewidth=0.7)
+    right.set(xlim=(1, 1e5), ylim=(0.01, 3), xlabel="CPU seconds", ylabel="bias and error, K")
+    study.save(figure, "hydrogen")
+
+
+@dataclass(frozen=True)
+class Series:
+    """One method's runs. A cost is the squared error times the CPU seconds."""
+
+    power: int
+    sizes: Array
+    energies: Array
+    errors: Array
+    costs: Array
+
+    @classmethod
+    def of(cls, method: Method, runs: list[Results]) -> "Series":
+        estimates = [run.results[0].observables["energy"] for run in runs]
+        energies, errors = np.array([(each.mean, each.error) for each in estimates]).T / COUNT
+        costs = errors**2 * [run.cpu_seconds["production"] for run in runs]
+        return cls(method.power, np.array(list(method.sweeps)), energies, errors, costs)
+
+    def limit(self) -> tuple[float, float]:
+        columns = (self.sizes[0] / self.sizes[:, None]) ** np.array([0, self.power])
+        coefficients, covariance, _ = fit(columns, self.energies, self.errors)
+        return float(coefficients[0]), math.sqrt(covariance[0, 0])
+
+    def bias(self, limit: float, sizes: Array) -> Array:
+        column = (self.sizes[0] / self.sizes[:, None]) ** self.power
+        (first,), _, _ = fit(column, self.energies - limit, self.errors)
+        return np.asarray(first * (self.sizes[0] / sizes) ** self.power)
+
+    def cost(self, sizes: Array) -> Array:
+        """Taken to grow as the size, which flatters Fourier paths beyond those that were run."""
+        return np.asarray(sizes * np.exp(np.mean(np.log(self.costs / self.sizes))))
+
+    def frontier(self, limit: float, sizes: Array) -> tuple[Array, Array]:
+        """The least time for an accuracy spends 2 `power` times the squared bias on the error."""
+        squares = self.bias(limit, sizes) ** 2
+        seconds = self.cost(sizes) / (2 * self.power * squares)
+        return seconds, np.sqrt((2 * self.power + 1) * squares)
+
+    def cheapest(self, limit: float) -> tuple[float, float]:
+        """The size, no less than was run, and the time that reach the target soonest."""
+        sizes = self.sizes[0] * np.geomspace(1, 1000, 1000)
+        seconds = self.cost(sizes) / np.maximum(TARGET**2 - self.bias(limit, sizes) ** 2, 1e-30)
+        return float(sizes[np.argmin(seconds)]), float(seconds.min())

@@ -1,0 +1,31 @@
+"""Each move alone, against the exact answer of the same discretisation."""
+
+import numpy as np
+import pytest
+
+import hpcpimc
+from hpcpimc.job.schema import BEAD_MOVES
+from tests.exact import one_particle, trapped_gas
+from tests.systems import ANHARMONIC, assert_agrees, discretised, ideal_gas, on_line
+
+
+@pytest.mark.parametrize("move", BEAD_MOVES)
+@pytest.mark.parametrize(("action", "slices"), [("primitive", 13), ("chin", 4)])
+def test_anharmonic_oscillator(move, action, slices):
+    path, sampling = {"action": action, "slices": slices}, {"moves": [move]}
+    sweeps = {"local": 60_000, "multigrid-w": 15_000}.get(move, 30_000)
+    job = on_line(ANHARMONIC, 0.3, sweeps, path=path, sampling=sampling)
+    (results,) = hpcpimc.run(job).results
+    assert list(results.moves) == [move]
+    potential = np.polynomial.Polynomial(ANHARMONIC)
+    exact = one_particle(potential, 0.3, **discretised(action, slices), extent=4, points=120)
+    assert_agrees(results.observables, exact, energy_thermodynamic=0.02, mean_square_radius=0.004)
+
+
+@pytest.mark.parametrize("move", ["local", "bisection", "multigrid-v"])
+def test_bosons_with_the_worm(move):
+    job = ideal_gas(3, dimensions=2, temperatures=0.7, path={"action": "primitive", "slices": 7})
+    job |= {"sampling": {"moves": [move, "worm"]}, "run": {"sweeps": 20_000, "seed": 1}}
+    exact = trapped_gas(3, 1, 0.7, "bose", 2, **discretised("primitive", 7))
+    observables = hpcpimc.run(job).results[0].observables
+    assert_agrees(observables, exact, energy=0.05, exchange_fraction=0.015)
