@@ -17,7 +17,7 @@ export OMPI_MCA_hwloc_base_binding_policy := none
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
-.PHONY: build demo test test-cluster validate benchmark review lint clean
+.PHONY: build demo test test-slow test-cluster validate benchmark review lint clean
 
 build: $(VENV)/built
 
@@ -34,7 +34,10 @@ PYTEST := $(RUN) python -m pytest -n logical --maxprocesses 4 --dist loadfile --
 
 test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
-	$(PYTEST) --ignore tests/parallel --ignore tests/cluster $(TESTS)
+	$(PYTEST) --ignore tests/parallel --ignore tests/cluster -m 'not slow' $(TESTS)
+
+test-slow: build
+	$(PYTEST) --dist load -m slow $(TESTS)
 
 # Signals, kills and walltimes; and a SLURM of their own and parallel HDF5, where installed.
 test-cluster: build

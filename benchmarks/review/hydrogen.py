@@ -37,7 +37,9 @@ METHODS = {
     "takahashi-imada": Method(
         {"action": "takahashi-imada"}, 4, dict.fromkeys((64, 80, 96, 120, 160, 240), 50_000)
     ),
-    "primitive": Method({"action": "primitive"}, 2, dict.fromkeys((80, 100, 128, 160, 224, 384), 60_000)),
+    "primitive": Method(
+        {"action": "primitive"}, 2, dict.fromkeys((80, 100, 128, 160, 224, 384), 60_000)
+    ),
     "fourier, averaged": Method(
         {"action": "fourier", "partial_averaging": True},
         2,

@@ -16,7 +16,8 @@ NO_SINGLE_DECAY = "no single decay"
 TOO_WARM = "too warm for a gap"
 
 SIGNAL = 3  # errors by which a correlation must exceed zero
-MISFIT = 2.7  # errors by which it may miss a single decay
+# Errors by which it may miss a single decay. One late fluctuation can defeat the first bound.
+MISFITS = 2.7, 4
 MISFIT_IN_NOISE = 4.5  # the same after that has died out, where many lags each get a chance
 
 
@@ -30,28 +31,40 @@ def estimate_gap(
     where they are weaker and the error is larger.
     """
     with np.errstate(all="ignore"):  # NaN fails every comparison below
-        left, noise = np.abs(beta / 2 - tau), error(blocks)
-        for start in range(len(tau) - 2):
-            if not mean[start] > SIGNAL * noise[start]:
-                break
-            end = _first(mean < mean[start] / 2, after=start)
-            gap, _, fit, misfits = _decay(left, mean, blocks, start, end)
-            signal = fit > SIGNAL * noise
-            allowed = np.where(signal, MISFIT, MISFIT_IN_NOISE) * error(misfits) + 1e-9 * mean[0]
-            if not np.all((np.abs(mean - fit) <= allowed)[start:]):
-                continue
-            wanted = _first(tau >= 2 * tau[start] + min(1.5 / gap, beta / 4), after=start)
-            late = min(wanted, _first(fit - fit[-1] < 2 * SIGNAL * noise, after=start) - 1)
-            if tau[late] <= 1.5 * tau[start]:
-                break
-            end = _first(fit < fit[late] / 2, after=late)
-            gap, influence, _, _ = _decay(left, mean, blocks, late, end)
-            spread = float(error(influence))
-            if not gap > 2 * spread:
-                break
-            warm = math.exp(-beta * gap) > 3 * spread / gap
-            return Estimate(gap, spread, math.nan, (TOO_WARM,) * warm)
-    return Estimate(math.nan, math.nan, math.nan, (NO_SINGLE_DECAY,))
+        found = (_search(tau, beta, mean, blocks, error, misfit) for misfit in MISFITS)
+        return next(filter(None, found), Estimate(math.nan, math.nan, math.nan, (NO_SINGLE_DECAY,)))
+
+
+def _search(
+    tau: Array,
+    beta: float,
+    mean: Array,
+    blocks: Array,
+    error: Callable[[Array], Array],
+    misfit: float,
+) -> Estimate | None:
+    left, noise = np.abs(beta / 2 - tau), error(blocks)
+    for start in range(len(tau) - 2):
+        if not mean[start] > SIGNAL * noise[start]:
+            break
+        end = _first(mean < mean[start] / 2, after=start)
+        gap, _, fit, misfits = _decay(left, mean, blocks, start, end)
+        signal = fit > SIGNAL * noise
+        allowed = np.where(signal, misfit, MISFIT_IN_NOISE) * error(misfits) + 1e-9 * mean[0]
+        if not np.all((np.abs(mean - fit) <= allowed)[start:]):
+            continue
+        wanted = _first(tau >= 2 * tau[start] + min(1.5 / gap, beta / 4), after=start)
+        late = min(wanted, _first(fit - fit[-1] < 2 * SIGNAL * noise, after=start) - 1)
+        if tau[late] <= 1.5 * tau[start]:
+            break
+        end = _first(fit < fit[late] / 2, after=late)
+        gap, influence, _, _ = _decay(left, mean, blocks, late, end)
+        spread = float(error(influence))
+        if not gap > 2 * spread:
+            break
+        warm = math.exp(-beta * gap) > 3 * spread / gap
+        return Estimate(gap, spread, math.nan, (TOO_WARM,) * warm)
+    return None
 
 
 def _first(condition: Array, after: int) -> int:

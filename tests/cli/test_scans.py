@@ -24,6 +24,7 @@ def scan(**keys):
     return ideal_gas(run=run, **{"scan": {COUNT: [2, 3], "path.slices": [1, 2]}, **keys})
 
 
+@pytest.mark.slow
 def test_all_tasks_run_in_turn_and_equal_those_run_alone(shell):
     shell.write(scan())
     out, _ = shell("job.yaml")

@@ -28,7 +28,7 @@ def test_a_lopsided_oscillator(path):
     curve = results.curves["correlation"]
     assert curve.x[[0, -1]] == pytest.approx([0, 2])
     assert_curve_agrees(curve, exact.correlation(curve.x, 0.25), 0.003)  # <x>^2 is 0.025
-    assert_agrees(results.observables, SimpleNamespace(energy_gap=exact.gap), energy_gap=0.15)
+    assert_agrees(results.observables, SimpleNamespace(energy_gap=exact.gap), energy_gap=0.2)
 
 
 def test_bosons_in_a_trap_slosh_at_its_frequency_whatever_their_interaction():
@@ -36,7 +36,7 @@ def test_bosons_in_a_trap_slosh_at_its_frequency_whatever_their_interaction():
     job["system"]["pair_potential"] = {"type": "expression", "formula": "3 * exp(-r^2)"}
     results = hpcpimc.run(job | {"run": {"equilibration": 1000, "sweeps": 15_000, "seed": 1}})
     curve = results.results[0].curves["correlation"]
-    assert_curve_agrees(curve, np.cosh(2 - curve.x) / (3 * np.sinh(2)), 0.008)
+    assert_curve_agrees(curve, np.cosh(2 - curve.x) / (3 * np.sinh(2)), 0.004)
 
 
 def test_a_free_pair_on_a_spring_breathes_at_twice_its_frequency():

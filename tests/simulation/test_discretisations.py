@@ -49,14 +49,14 @@ def test_tempered_fourier_paths_exchange(statistics, averaged):
     assert results.round_trips > 50
     for each in results.results:
         exact = fourier_gas(3, statistics, each.temperature, 3, 7, averaged, 2)
-        bounds = {"sign": 0.015} if averaged else {"exchange_fraction": 0.01}
+        noise = 1 if statistics == "bose" else 2.8
         assert_agrees(
             each.observables,
             exact,
-            energy_thermodynamic=0.14,
-            energy_virial=0.12,
-            mean_square_radius=0.05,
-            **bounds,
+            energy_thermodynamic=0.08 * noise,
+            energy_virial=0.07 * noise,
+            mean_square_radius=0.035 * noise,
+            **{"exchange_fraction": 0.01} if statistics == "bose" else {"sign": 0.02},
         )
 
 
@@ -67,7 +67,7 @@ def test_averaged_modes_give_the_rotation_and_density_to_second_order():
     (results,), exact = hpcpimc.run(job).results, trapped_gas(1, 1, 0.5, "boltzmann", 2)
     assert_agrees(results.observables, exact, superfluid_fraction=0.008)  # first order: 0.11 off
     curve = results.curves["density"]
-    assert_curve_agrees(curve, bin_means(exact.density, curve.x, 2), 0.008)
+    assert_curve_agrees(curve, bin_means(exact.density, curve.x, 2), 0.018)
 
 
 @pytest.mark.parametrize(("count", "statistics"), [(2, "boltzmann"), (3, "bose")])

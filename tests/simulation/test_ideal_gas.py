@@ -8,6 +8,7 @@ from tests.exact import trapped_gas
 from tests.systems import assert_agrees, assert_curve_agrees, discretised, ideal_gas
 
 
+@pytest.mark.slow
 def test_eight_bosons_and_their_cycles():
     path, run = {"action": "primitive", "slices": 16}, {"sweeps": 100_000, "seed": 1}
     (results,) = hpcpimc.run(ideal_gas(8, path=path, run=run, measure=["cycles"])).results
@@ -96,6 +97,7 @@ def test_a_free_particle_is_exact():
     assert "superfluid_fraction" not in observables
 
 
+@pytest.mark.slow
 def test_error_bars_cover_the_answer_as_often_as_they_claim():
     """Over 150 seeds the share within one error is 0.68, give or take 0.04."""
     exact = trapped_gas(2, 1, 1, "bose", **discretised("chin", 1))

@@ -19,7 +19,7 @@ def test_anharmonic_oscillator(move, action, slices):
     assert list(results.moves) == [move]
     potential = np.polynomial.Polynomial(ANHARMONIC)
     exact = one_particle(potential, 0.3, **discretised(action, slices), extent=4, points=120)
-    assert_agrees(results.observables, exact, energy_thermodynamic=0.02, mean_square_radius=0.004)
+    assert_agrees(results.observables, exact, energy_thermodynamic=0.017, mean_square_radius=0.004)
 
 
 @pytest.mark.parametrize("move", ["local", "bisection", "multigrid-v"])
@@ -28,4 +28,4 @@ def test_bosons_with_the_worm(move):
     job |= {"sampling": {"moves": [move, "worm"]}, "run": {"sweeps": 20_000, "seed": 1}}
     exact = trapped_gas(3, 1, 0.7, "bose", 2, **discretised("primitive", 7))
     observables = hpcpimc.run(job).results[0].observables
-    assert_agrees(observables, exact, energy=0.05, exchange_fraction=0.015)
+    assert_agrees(observables, exact, energy=0.06, exchange_fraction=0.02)

@@ -19,6 +19,7 @@ from tests.systems import (
 )
 
 
+@pytest.mark.slow
 def test_tempered_helium_pair_at_a_very_long_time_step():
     """The link terms are then large, so an error in the worm's gap would show."""
     job = trapped_pair_job(temperatures=[1, 1.4], path={"action": "pair-product", "slices": 8})

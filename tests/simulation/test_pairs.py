@@ -51,6 +51,7 @@ def test_trapped_pair(species, statistics, action, slices, tempering):
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.slow
 def test_free_pair_in_its_confinement(precision):
     job = {
         "system": {

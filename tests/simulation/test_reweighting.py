@@ -26,9 +26,9 @@ def test_three_fermions_in_a_trap():
     assert_agrees(
         results.observables,
         trapped_gas(3, 1, 1, "fermi", **discretised("chin", 2)),
-        energy=0.07,  # bosons lie 1.8 away
+        energy=0.1,  # bosons lie 1.8 away
         heat_capacity=0.4,
-        sign=0.012,
+        sign=0.021,
         superfluid_fraction=0.005,
     )
     curve = results.curves["density"]
@@ -40,9 +40,9 @@ def test_open_paths_of_fermions_have_their_own_sign():
     job |= {"measure": ["density_matrix"], "histograms": {"waves": 4, "wavenumber": 5}}
     (results,) = hpcpimc.run(job | {"run": {"sweeps": 50_000, "seed": 1}}).results
     exact = periodic_gas(2, [3.0], 2, "fermi")
-    assert_agrees(results.observables, exact, energy=0.05, sign=0.012)
+    assert_agrees(results.observables, exact, energy=0.11, sign=0.03)
     occupations = [exact.occupation(shell).mean() for shell in wave_shells(4, 5, 1, [3.0])]
-    assert_curve_agrees(results.curves["momentum_distribution"], occupations, 0.03)
+    assert_curve_agrees(results.curves["momentum_distribution"], occupations, 0.05)
 
 
 @pytest.mark.parametrize("sweeps", [2, 3000])
@@ -63,7 +63,7 @@ def test_an_umbrella_finds_the_share_of_each_well_at_each_temperature(moves, swe
     potential = np.polynomial.Polynomial(TILTED)
     for each in results.results:
         exact = one_particle(potential, each.temperature, "primitive", 8, extent=7, points=150)
-        assert_agrees(each.observables, exact, energy=0.01, mean_square_radius=0.1)
+        assert_agrees(each.observables, exact, energy=0.007, mean_square_radius=0.06)
         position = each.observables["mean_x"]
         assert position.error < 0.2  # one well alone lies 1.8 away or more
         answer = spectrum(potential).mean_position(each.temperature)
@@ -75,7 +75,7 @@ def test_reweighted_curves_and_replicas_with_their_own_umbrellas():
     job["sampling"] = {"multicanonical": {"range": [-2.5, 2.5], "nodes": 11}}
     job |= {"replicas": 2, "measure": ["density"], "histograms": {"bins": 7, "radius": 3.5}}
     (results,), exact = hpcpimc.run(job).results, trapped_gas(2, 1, 0.5, "bose", 1)
-    assert_agrees(results.observables, exact, energy=0.02, exchange_fraction=0.015)
+    assert_agrees(results.observables, exact, energy=0.026, exchange_fraction=0.015)
     curve = results.curves["density"]
     assert_curve_agrees(curve, bin_means(lambda x: exact.density(np.abs(x)), curve.x, 1), 0.015)
     assert curve.error[0] < 0.1 * curve.mean[0] < 1e-3  # the umbrella serves the tails

@@ -42,6 +42,7 @@ def copy(stored, tmp_path):
 
 
 @pytest.mark.parametrize("failure", [Killed(), OSError(errno.ENOSPC, "full")], ids=["kill", "full"])
+@pytest.mark.slow
 def test_failing_each_write_step_in_turn(stored, whole, tmp_path, monkeypatch, failure):
     for step in itertools.count():
         folder = shutil.copytree(stored.directory, tmp_path / str(step))
