@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hpcpimc.analysis.observables import LEAST_SIGN, SMALL_SIGN
 from hpcpimc.analysis.results import Estimate
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
@@ -53,7 +54,9 @@ class Sampling:
                 table[:, batch] = values.mean(), unit * (values / (unit or 1)).std(), unit
         self.world.add_up(table)
         if not np.isfinite(table).all():
-            raise FloatingPointError("the value of a path is not a finite number.")
+            raise FloatingPointError(
+                "the value of a path is not a finite number, or exceeds 1e308."
+            )
         unit = np.average(table[2], weights=counts)
         means, scatters, _ = table / (unit or 1)
         mean = np.average(means, weights=counts)
@@ -73,6 +76,8 @@ def bridge_average(
     modes: int | None,
     sampling: Sampling,
 ) -> Estimate:
+    if not callable(functional):
+        raise InputError("the functional must be a function of (times, paths).")
     start, end, diffusion = _arrays(start=ends[0], end=ends[1], diffusion=diffusion)
     if not (np.all(diffusion > 0) and isinstance(time, Real) and 0 < float(time) < math.inf):
         raise InputError("time and diffusion must be positive numbers.")
@@ -119,7 +124,9 @@ def density_matrix(source: Source, ends: tuple[Any, Any], sampling: Sampling) ->
         return total * math.exp(-tail)
 
     seed = job.run.seed if sampling.seed is None else sampling.seed
-    return replace(sampling, seed=seed).average(draw, len(phases) * start.size)
+    found = replace(sampling, seed=seed).average(draw, len(phases) * start.size)
+    cancels = job.system.fermions and abs(found.mean) < LEAST_SIGN * found.error
+    return replace(found, problems=(*found.problems, SMALL_SIGN)) if cancels else found
 
 
 def _job(source: Source) -> Job:

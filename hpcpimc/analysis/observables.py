@@ -21,18 +21,21 @@ ESCAPE = "a particle escaped"
 STRAYS = "outside the fitted potential"
 RARE_WINDING = "winding too rare"
 RARE_TUNNELLING = "tunnelling too rare"
+RARE_CONTACT = "edge met too rarely"
 UNEVEN_UMBRELLA = "umbrella not flat"
 SMALL_SIGN = "sign too small"
 
 FEWEST_VISITS = 0.02  # of an umbrella's node, over the mean
 LEAST_SIGN = 10  # in its own errors. Below that, a ratio's error bar means little.
 MOST_STRAYS = 1e-4  # pairs, for each particle
-EXTENSIVE = ("energy", "kinetic_energy", "potential_energy", "heat_capacity")  # by prefix
-
-POSITIONS = ("mean_x", "mean_y", "mean_z")
+POSITIONS = ("mean_x", "mean_y", "mean_z", "mean_r")
 
 # If one of these drifts, or differs between replicas, nothing is in equilibrium.
 WITNESSES = ("energy_virial", "potential_energy", "mean_square_radius", "exchange_fraction")
+
+
+def is_extensive(name: str) -> bool:
+    return ("energy" in name and "gap" not in name) or name == "heat_capacity"
 
 
 def blocking_level(job: Job, temperature: float, samples: Samples) -> int:
@@ -48,7 +51,7 @@ def estimate_observables(
     formulas = _formulas(job, temperature, samples, energy)
     observables = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
 
-    _flag_rare_events(job, samples, observables)
+    _flag_rare_events(job, temperature, samples, observables)
     witnesses = [
         name
         for name, estimate in observables.items()
@@ -70,7 +73,9 @@ def estimate_observables(
     return observables
 
 
-def _flag_rare_events(job: Job, samples: Samples, observables: dict[str, Estimate]) -> None:
+def _flag_rare_events(
+    job: Job, temperature: float, samples: Samples, observables: dict[str, Estimate]
+) -> None:
     for suffix, kinds in _groups(job).items():
         exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
         exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
@@ -84,9 +89,12 @@ def _flag_rare_events(job: Job, samples: Samples, observables: dict[str, Estimat
         if condensate in samples.series and samples.is_rare(condensate):
             _flag(observables, RARE_OPENING, [condensate])
     for axis, wells in job.wells.items():
-        if samples.is_rare(f"beyond_barrier_{axis}"):
+        if any(samples.is_rare(f"beyond_barrier_{axis}{n}") for n in range(len(wells.barriers))):
             alike = wells.mirrored and job.system.count == 1
             _flag(observables, RARE_TUNNELLING, [f"mean_{axis}"] if alike else list(observables))
+    classical = job.scales.edge and temperature > job.scales.frequency
+    if classical and samples.is_rare("energy_virial"):  # which is constant between contacts
+        _flag(observables, RARE_CONTACT, list(observables))
     visits = samples.umbrella_visits
     if visits is not None and np.any(visits.min(axis=1) <= FEWEST_VISITS * visits.mean(axis=1)):
         _flag(observables, UNEVEN_UMBRELLA, list(observables))

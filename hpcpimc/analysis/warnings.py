@@ -33,8 +33,9 @@ ADVICE = {
     observables.RARE_OPENING: "The worm opened too seldom to give an error bar: run longer.",
     observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
     observables.RARE_TUNNELLING: (
-        "The particles hardly left their wells: set sampling.multicanonical, or temper."
+        "The particles hardly crossed a barrier: temper, or let sampling.multicanonical span it."
     ),
+    observables.RARE_CONTACT: "Its part in the energy was not sampled: run longer.",
     observables.UNEVEN_UMBRELLA: (
         "Part of its range was hardly visited: start a run with a longer run.equilibration, or "
         "check the range."
@@ -151,10 +152,12 @@ def _histograms(record: Record) -> Iterator[str]:
 
 
 def _spins(job: Job) -> Iterator[str]:
-    if any(job.system.particles[kind].species == "He3" for kind in job.system.fermions):
+    fermions = [each.species for each in job.system.particles if each.statistics == "fermi"]
+    if job.system.fermions and fermions == ["He3"]:
         yield (
             "All He3 atoms have the same spin here. For unpolarised helium, list half of them as "
-            "a second species of the same mass and statistics."
+            "a second species of the same mass and statistics, and set system.pair_potential, "
+            "which then acts between all of them."
         )
 
 

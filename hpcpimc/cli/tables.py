@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.table import Table
 
-from hpcpimc.analysis.observables import EXTENSIVE
+from hpcpimc.analysis.observables import is_extensive
 from hpcpimc.analysis.results import Estimate, Point, Results, ScanResults, TemperatureResults
 from hpcpimc.simulation.plan import clock
 
@@ -87,6 +87,8 @@ def print_csv(results: Results | ScanResults) -> None:
 def with_error(estimate: Estimate, divisor: int = 1) -> str:
     """The mean and its error, both to the error's second digit."""
     mean, error = estimate.mean / divisor, estimate.error / divisor
+    if math.isnan(mean):
+        return "?"
     if not error > 0:
         return f"{mean:.6g}" if error == 0 else f"{mean:.6g} +- ?"
     decimals = max(0, 1 - math.floor(math.log10(error)))
@@ -102,7 +104,7 @@ def _observables(results: TemperatureResults, run: Results) -> Table:
         table.add_row(
             name,
             with_error(estimate),
-            with_error(estimate, particles) if name.startswith(EXTENSIVE) else "",
+            with_error(estimate, particles) if is_extensive(name) else "",
             f"{estimate.tau_int:.1f}" if math.isfinite(estimate.tau_int) else "",
             "" if estimate.reliable else f"UNRELIABLE: {', '.join(estimate.problems)}",
         )
@@ -132,7 +134,7 @@ def _overview(runs: Sequence[tuple[dict[str, object], Results]]) -> Table:
         for each in results.results:
             row = {**labels, "T": f"{each.temperature:.4g}"}
             for name in filter(each.observables.__contains__, OVERVIEW):
-                estimate, extensive = each.observables[name], name.startswith(EXTENSIVE)
+                estimate, extensive = each.observables[name], is_extensive(name)
                 text = with_error(estimate, results.particles if extensive else 1)
                 row[f"{name} / N" if extensive else name] = text + " *"[not estimate.reliable]
             if results.round_trips is not None:

@@ -16,6 +16,7 @@ from hpcpimc.model.potentials.tabulated import TabulatedPair
 from hpcpimc.model.spline import TAPER_START
 
 CRUSHED = 0.4  # of the radius of the well
+DEAREST_LINK = 2.0  # the walls' action of a link, which an open worm saves
 DEEPEST_DIP = 1.0  # in the action of one bead
 LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
 
@@ -72,6 +73,14 @@ def check_external(job: Job) -> None:
         if slices < fewest:
             raise ValueError(
                 f"{slices} slices are too few for the action of its edge. Give at least {fewest}."
+            )
+    if isinstance(edge, Walls) and job.worm_kinds:
+        ground = job.scales.diffusion * sum((math.pi / side) ** 2 for side in edge.lengths)
+        fewest = math.ceil(ground / (DEAREST_LINK * job.temperatures[0]))
+        if slices < fewest:
+            raise ValueError(
+                f"with {slices} slices a link costs so much between these walls that a worm would "
+                f"never close. Give at least {fewest}."
             )
     for field in job.scales.fields if job.path.averaged else ():
         _check_average(job, partial(dip_of_field, field), job.scales.diffusion)

@@ -25,7 +25,8 @@ def resolve_path(
 ) -> spec.Discretisation:
     action = given.action or default_action(scales, cutoff)
     for key, owners in OWNERS.items():
-        if getattr(given, key) is not None and action not in owners:
+        value = getattr(given, key)
+        if value is not None and value is not False and action not in owners:
             raise Problem(
                 ("path", key),
                 f"the {action} action has no {key}. Remove it, or choose {' or '.join(owners)}.",
@@ -73,8 +74,8 @@ def _fourier(given: schema.PathKeys, modes: int, scales: Scales) -> spec.Discret
     if modes * slices > MOST_SINES:
         raise Problem(
             ("path", "modes"),
-            f"{modes:,} modes on {slices:,} slices exceed {MOST_SINES:,} terms. Give fewer, with "
-            "partial_averaging, or choose another action.",
+            f"{'' if given.modes else 'the default '}{modes:,} modes on {slices:,} slices exceed "
+            f"{MOST_SINES:,} terms. Give fewer, with partial_averaging, or choose another action.",
         )
     parameters = {"modes": modes, "partial_averaging": bool(given.partial_averaging)}
     return spec.Discretisation("fourier", slices, dict(parameters))

@@ -65,7 +65,8 @@ def _multicanonical(given: schema.Multicanonical, job: spec.Job) -> spec.Multica
         )
     if not job.run.equilibration:
         raise Problem(UMBRELLA, "its weights are learnt in equilibration. Give that some sweeps.")
-    axis = given.axis or max(job.wells, key=lambda name: job.wells[name].height, default="x")
+    heights = {name: wells.height for name, wells in job.wells.items() if name != "r"}
+    axis = given.axis or max(heights, key=heights.__getitem__, default="x")
     if "xyz".index(axis) >= job.system.dimensions:
         raise Problem((*UMBRELLA, "axis"), f"{job.system.dimensions}D has no {axis}.")
     if given.range is not None:

@@ -61,8 +61,10 @@ def find_scales(
 def _with_external(scales: Scales, system: System, temperatures: tuple[float, ...]) -> Scales:
     """With the fit of a smooth external potential. One that is singular acts as a fixed partner."""
     external = system.external_potential or {"type": "none"}
-    if scales.lengths and external["type"] in ("harmonic", "coulomb", "square-well", "walls"):
+    if scales.lengths and external["type"] in ("harmonic", "coulomb", "walls"):
         raise ValueError("this potential is not periodic. Remove it, or the box.")
+    if scales.lengths and external["type"] == "square-well":
+        raise ValueError("a step is not available in a periodic box. Round it off in a formula.")
     if external.get("strength", -1) > 0:
         raise ValueError("a repulsive centre holds no particle. Make its strength negative.")
     if external["type"] in ("none", "harmonic", "coulomb"):

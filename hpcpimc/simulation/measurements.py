@@ -11,7 +11,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.estimator import Estimator
-from hpcpimc.kernels.estimators.correlation import Correlation, Position
+from hpcpimc.kernels.estimators.correlation import Beyond, Correlation, Position
 from hpcpimc.kernels.estimators.cycles import Cycles, Exchange
 from hpcpimc.kernels.estimators.energy import Energy, Kinetic, Pressure
 from hpcpimc.kernels.estimators.histograms import Density, PairDistribution
@@ -63,10 +63,11 @@ class Measurements:
         if job.reweights:
             yield "", Weights(everything)
         umbrella = job.sampling.multicanonical
-        for index, axis in enumerate("xyz"):
+        for index, axis in enumerate("rxyz", start=-1):
             if axis in job.wells or (umbrella and umbrella.axis == axis):
-                barrier = job.wells[axis].barrier if axis in job.wells else np.inf
-                yield f"_{axis}", Position(everything, index, barrier)
+                yield f"_{axis}", Position(everything, index)
+            for n, barrier in enumerate(job.wells[axis].barriers if axis in job.wells else ()):
+                yield f"_{axis}{n}", Beyond(everything, index, barrier)
         path, left_out = job.path, (0.0, 0.0)
         if path.modes and path.averaged:
             left_out = float(path.blur.mean()), fourier_inertia(path.slices, path.modes)

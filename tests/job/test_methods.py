@@ -86,6 +86,7 @@ def test_a_job_reads_back_as_it_was_stored(assignments):
         ([WALLS, "system.box={lengths: 3}"], "not periodic"),
         ([WALLS, "path.action=chin", "measure=[density_matrix]"], "opens paths within a link"),
         ([WELL, "system.dimensions=3"], "too weak to hold a particle"),
+        ([WALLS, TWO, FERMI, "path.slices=1"], "a worm would never close. Give at least 2"),
         ([WELL, "path.slices=2"], "too few for the action of its edge"),
         ([UMBRELLA], "no barrier between two wells"),
         ([UMBRELLA, NOTHING], "temper instead"),

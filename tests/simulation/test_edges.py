@@ -51,3 +51,8 @@ def test_square_well(dimensions):
     exact, observables = square_well(10, 2, 0.4, dimensions), results.results[0].observables
     scale = dimensions**1.3
     assert_agrees(observables, exact, energy=0.021 * scale, potential_energy=0.008 * scale)
+
+
+def test_walls_that_were_never_met_are_flagged():
+    results = hpcpimc.run(on_line({"type": "walls", "lengths": 3000}, 1e4, 1000))
+    assert "edge met too rarely" in results.results[0].observables["energy"].problems

@@ -87,6 +87,8 @@ def test_reweighted_curves_and_replicas_with_their_own_umbrellas():
         ("60 * (x^2 - 1)^2 + y^2", False, "mean_x"),
         ("2 * (x^2 - 1)^2 + 60 * (y^2 - 1)^2 + y / 2", False, "energy"),
         ("60 * (x^2 - 1)^2 + x / 2 + y^2", {"range": [-1.1, -0.7]}, "energy"),
+        ("x^2 * (x^2 - 36)^2 / 100 + y^2", False, "energy"),
+        ("r^2 * (r - 5)^2 + r / 10", False, "energy"),
     ],
 )
 def test_a_well_that_was_never_left_is_flagged(formula, umbrella, flagged):

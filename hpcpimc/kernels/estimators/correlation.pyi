@@ -3,6 +3,9 @@ from collections.abc import Sequence
 from hpcpimc.kernels.estimator import Estimator
 
 class Position(Estimator):
+    def __init__(self, labels: range, axis: int) -> None: ...
+
+class Beyond(Position):
     def __init__(self, labels: range, axis: int, barrier: float) -> None: ...
 
 class Correlation(Estimator):

@@ -1,5 +1,7 @@
 """Where the particles are on the whole, and how that is correlated in imaginary time."""
 
+from libc.math cimport sqrt
+
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.point cimport Point, dot, minus, origin, plus, square, times
@@ -9,29 +11,47 @@ cdef enum:
 
 
 cdef class Position(Estimator):
-    """A particle's coordinate along `axis`; and the share whose turns lie beyond `barrier`."""
+    """A particle's coordinate along `axis`, or for -1 its distance from the origin."""
 
-    NAMES = ("mean", "beyond_barrier")
+    NAMES = ("mean",)
 
     cdef int axis
+
+    def __init__(self, labels, int axis):
+        super().__init__(labels)
+        self.axis = axis
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef int label
+        for label in range(self.first, self.end):
+            values[0] += self.of_turn(snapshot, label) / (self.end - self.first)
+
+    cdef double of_turn(self, Snapshot snapshot, int bead) noexcept nogil:
+        cdef int layer
+        cdef double total = 0
+        cdef Point here
+        for layer in range(snapshot.paths.layers):
+            here = plus(snapshot.paths.position[bead], snapshot.offset[bead])
+            total += snapshot.weight[layer] * (
+                sqrt(square(here)) if self.axis < 0 else (&here.x)[self.axis]
+            )
+            bead = snapshot.paths.successor[bead]
+        return total
+
+
+cdef class Beyond(Position):
+    """The share of the particles whose turns lie, on the whole, beyond `barrier`."""
+
+    NAMES = ("beyond_barrier",)
+
     cdef double barrier
 
     def __init__(self, labels, int axis, double barrier):
-        super().__init__(labels)
-        self.axis, self.barrier = axis, barrier
+        super().__init__(labels, axis)
+        self.barrier = barrier
 
-    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
-        cdef int label, layer, bead
-        cdef double centre, count = self.end - self.first
-        cdef Point here
-        for label in range(self.first, self.end):
-            bead, centre = label, 0
-            for layer in range(snapshot.paths.layers):
-                here = plus(snapshot.paths.position[bead], snapshot.offset[bead])
-                centre += snapshot.weight[layer] * (&here.x)[self.axis]
-                bead = snapshot.paths.successor[bead]
-            values[0] += centre / count
-            values[1] += (centre > self.barrier) / count
+    cdef double of_turn(self, Snapshot snapshot, int bead) noexcept nogil:
+        return Position.of_turn(self, snapshot, bead) > self.barrier
 
 
 cdef class Correlation(Estimator):
