@@ -6,7 +6,7 @@ system:
   dimensions: 1
   particles: [{species: X, count: 1}]
   external_potential: {type: polynomial, coefficients: [0, 0, -0.5, 0, 0.04]}
-temperatures: 0.004
-path: {slices: 400}
-run: {sweeps: 200000, seed: 1}
+temperatures: 0.007
+path: {slices: 160}
+run: {sweeps: 1000000, seed: 1}
 measure: [correlation, density, paths]

@@ -22,7 +22,7 @@ SMOOTH = {
     "harmonic": (lambda x: x**2 / 2, 200_000, 0.001, 0.03),
     "anharmonic": (lambda x: x**2 / 2 + x**4, 200_000, 0.002, 0.04),
     "morse": (lambda x: 10 * np.expm1(-x) ** 2, 200_000, 0.005, 0.08),
-    "double-well": (lambda x: -(x**2) / 2 + 0.04 * x**4, 100_000, 0.001, 0.003),
+    "double-well": (lambda x: -(x**2) / 2 + 0.04 * x**4, 500_000, 0.001, 0.003),
 }
 
 

@@ -31,14 +31,14 @@ class Method:
 
 METHODS = {
     "pair-product": Method(
-        {"action": "pair-product"}, 2, dict.fromkeys((6, 8, 12, 16, 24, 32, 48), 100_000)
+        {"action": "pair-product"}, 2, dict.fromkeys((4, 6, 8, 12, 16, 24, 32, 48), 200_000)
     ),
-    "chin": Method({"action": "chin"}, 4, dict.fromkeys((20, 24, 28, 34, 42, 56), 70_000)),
+    "chin": Method({"action": "chin"}, 4, dict.fromkeys((20, 24, 28, 34, 42, 56), 140_000)),
     "takahashi-imada": Method(
-        {"action": "takahashi-imada"}, 4, dict.fromkeys((64, 80, 96, 120, 160, 240), 50_000)
+        {"action": "takahashi-imada"}, 4, dict.fromkeys((64, 80, 96, 120, 160, 240), 100_000)
     ),
     "primitive": Method(
-        {"action": "primitive"}, 2, dict.fromkeys((80, 100, 128, 160, 224, 384), 60_000)
+        {"action": "primitive"}, 2, dict.fromkeys((80, 100, 128, 160, 224, 384), 120_000)
     ),
     "fourier, averaged": Method(
         {"action": "fourier", "partial_averaging": True},

@@ -8,7 +8,7 @@ import numpy as np
 import hpcpimc
 from benchmarks.review.common import ANHARMONIC, Study, exponent, oscillator, panels, print_table
 from hpcpimc.arrays import Array
-from tests.exact import line_averaged, one_particle, spectrum
+from tests.exact import fourier_gas, line_averaged, one_particle, spectrum
 
 POTENTIAL = np.polynomial.Polynomial(ANHARMONIC)
 TEMPERATURE = 0.1
@@ -67,8 +67,13 @@ def energies(study: Study, axes: Any) -> None:
             axes.plot(listed, np.abs(exact), color=points[0].get_color(), linewidth=0.8)
             row[3] = f"{np.max(np.abs(biases - exact[:-2]) / errors):.1f}"
             row[4] = f"{np.log2(exact[-1] / exact[-2]):.2f}"
+        else:  # which is solved only for the harmonic oscillator
+            averaged = "partial_averaging" in PATHS[name]
+            gases = (fourier_gas(1, "boltzmann", 1, k, 4 * k, averaged, 1) for k in (64, 128))
+            coarse, fine = (gas.energy - 0.5 / np.tanh(0.5) for gas in gases)
+            row[4] = f"{np.log2(fine / coarse):.2f} (harmonic)"
         rows.append(row)
-    titles = ["Power, measured", "Most errors from exact", "Exact power, 256 to 512"]
+    titles = ["Power, measured", "Most errors from exact", "Exact power when fine"]
     print_table(["Paths", "Slices or modes", *titles], rows)
     axes.set(xscale="log", yscale="log", xlabel="slices or modes", ylabel="|bias of the energy|")
     axes.set_ylim(1e-5, 1)
@@ -102,6 +107,7 @@ def one_link(axes: Any) -> list[str]:
     found = np.array([elements(time, 1, [0, 0, 0.5], 2)[:, 0] for time in times])
     biases = np.abs(found / exact[:, None] - 1)
     axes.loglog(times, biases, "o-", markersize=4)
+    axes.set_xscale("log", base=2)
     axes.set(xlabel="time step of one link", ylabel="|relative bias of the density matrix|")
     return [f"{power:.2f}" for power in np.log2(biases[-2] / biases[-1])]
 
@@ -115,7 +121,8 @@ def many_links(study: Study, axes: Any) -> list[str]:
     for rule, (means, errors) in zip(["end point", *RULES], found.transpose(1, 2, 0), strict=True):
         axes.errorbar(counts, np.abs(means - 1), errors, fmt="o-", markersize=4, label=rule)
         powers.append(exponent(counts, means - 1, errors))
-    axes.set(xscale="log", yscale="log", xlabel="slices")
+    axes.set(yscale="log", xlabel="slices")
+    axes.set_xscale("log", base=2)
     axes.set_ylabel("|relative bias of the density matrix|")
     axes.legend(fontsize="small")
     return powers

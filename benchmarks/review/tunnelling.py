@@ -35,8 +35,9 @@ def measure(study: Study) -> None:
     for (_, move, umbrella), run in runs.items():
         positions, observables = series(run), run.results[0].observables
         sides = np.sign(positions[np.abs(positions) > 0.8 * WELL])
-        passages = max(np.count_nonzero(np.diff(sides)), 1)
-        wait = f"{run.sweeps / passages:,.0f} ± {100 / math.sqrt(passages):.0f}%"
+        wait = "no passage"
+        if passages := np.count_nonzero(np.diff(sides)):
+            wait = f"{run.sweeps / passages:,.0f} ± {100 / math.sqrt(passages):.0f}%"
         estimates = (observables[name] for name in ("energy", "mean_square_radius", "mean_x"))
         row = [f"`{move}`", "yes" if umbrella else "no", f"{run.sweeps:,}", wait]
         rows.append(row + [value(each.mean, each.error) for each in estimates])
