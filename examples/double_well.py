@@ -3,27 +3,43 @@
 from pathlib import Path
 
 import numpy as np
+import yaml
 from matplotlib.figure import Figure
 
 import hpcpimc
+from hpcpimc.arrays import Array
 
 JOB = Path(__file__).parents[1] / "jobs" / "double-well.yaml"
+WELL = 2.5  # where the minima lie
+
+
+def instanton(directory: Path) -> Array:
+    """Two paths in five stay in one well, so this makes short runs until one ends in both."""
+    job = yaml.safe_load(JOB.read_text())
+    for seed in range(1, 30):
+        run = {"equilibration": 2000, "sweeps": 30_000, "seed": seed}
+        hpcpimc.run(job | {"run": run, "measure": ["paths"]}, directory / f"path-{seed}")
+        x = np.loadtxt(directory / f"path-{seed}" / "paths.xyz", skiprows=2, usecols=1)
+        if min(np.mean(x < -WELL / 2), np.mean(x > WELL / 2)) > 0.1:
+            return x
+    raise RuntimeError("no path tunnelled")
 
 
 def draw(directory: Path) -> Figure:
-    """Runs the job into that directory, unless it is there already."""
-    results = hpcpimc.run(JOB, directory).results[0]
+    """Runs the job within that directory, unless it is there already."""
+    results = hpcpimc.run(JOB, directory / "run").results[0]
     beta, gap = 1 / results.temperature, results.observables["energy_gap"]
     print(f"Level splitting: {gap.mean:.5f} +- {gap.error:.5f}\n")
     figure = Figure(figsize=(14, 4), layout="constrained")
     left, middle, right = figure.subplots(1, 3)
 
-    x = np.loadtxt(directory / "paths.xyz", skiprows=2, usecols=1)
+    x = instanton(directory)
     left.plot(np.linspace(0, beta, len(x), endpoint=False), x, linewidth=0.6)
-    left.set(title="one path", xlabel="imaginary time", ylabel="x")
+    left.set(title="a path that tunnels", xlabel="imaginary time", ylabel="x")
 
     density = results.curves["density"]  # the square of the wave function, if only one is occupied
-    middle.plot(density.x, np.sqrt(density.mean))
+    mirrored = np.interp(-density.x, density.x, density.mean)  # the potential is even
+    middle.plot(density.x, np.sqrt((density.mean + mirrored) / 2))
     middle.set(title="ground state", xlabel="x", ylabel="wave function")
 
     curve = results.curves["correlation"]

@@ -8,5 +8,5 @@ system:
   external_potential: {type: polynomial, coefficients: [0, 0, -0.5, 0, 0.04]}
 temperatures: 0.007
 path: {slices: 160}
-run: {sweeps: 1000000, seed: 1}
+run: {sweeps: 3000000, seed: 1}
 measure: [correlation, density, paths]
