@@ -47,11 +47,16 @@ validate: build
 	$(RUN) python -m pytest --capture=no --quiet validation
 
 benchmark: build
+	$(RUN) python -m pip install --quiet cython setuptools
+	$(RUN) python -m benchmarks.pair_loop
 	$(RUN) python -m benchmarks.kernels
+	$(RUN) python -m benchmarks.sizes
+	$(RUN) python -m benchmarks.start_up
 	$(RUN) python -m benchmarks.potentials
 	$(RUN) python -m benchmarks.scaling
+	$(RUN) python -m benchmarks.tempering
 	$(RUN) python -m benchmarks.actions
-	$(RUN) python -m benchmarks.drop $(if $(PEER),--peer "$(PEER)")
+	$(RUN) python -m benchmarks.peer $(if $(PEER),--peer "$(PEER)")
 
 review: build
 	$(RUN) python -m benchmarks.review
@@ -60,7 +65,7 @@ lint: build
 	$(RUN) python -m pip install --quiet cython-lint mypy ruff types-PyYAML
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
-	$(RUN) cython-lint $(filter-out %.h,$(KERNELS))
+	$(RUN) cython-lint $(filter-out %.h,$(KERNELS)) benchmarks/*.pyx
 	$(RUN) mypy
 
 clean:

@@ -7,7 +7,6 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
-import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -37,34 +36,34 @@ def pair_loop_flags() -> list[str]:
     return flags if "Free Software Foundation" in version else []
 
 
-def extension(source: Path) -> Extension:
-    needs_gaussians = source.stem == "random"
-    lanes = LANE_FLAGS.get(source.stem)
+def extension(source: Path, kernel: str) -> Extension:
+    lanes = LANE_FLAGS.get(kernel)
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         depends=[str(KERNELS / "actions/lanes.h")] if lanes else [],
-        include_dirs=[numpy.get_include(), str(KERNELS / "actions")],
-        library_dirs=[str(Path(numpy.__file__).parent / "random/lib")] * needs_gaussians,
-        libraries=["npyrandom"] * needs_gaussians + ["m"],
+        include_dirs=[str(KERNELS / "actions")],
+        libraries=["m"],
         extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []) + USER_FLAGS,
     )
 
 
-on_x86 = platform.machine() == "x86_64"
-sources = [path for path in sorted(KERNELS.rglob("*.pyx")) if on_x86 or "avx" not in path.stem]
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sources],
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-            "initializedcheck": False,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build_ext": {"parallel": min(8, os.cpu_count() or 1)}},
-)
+def translate(extensions: list[Extension], folder: str) -> list[Extension]:
+    directives = {
+        "language_level": 3,
+        "boundscheck": False,
+        "wraparound": False,
+        "cdivision": True,
+        "initializedcheck": False,
+        "auto_pickle": False,
+    }
+    return cythonize(extensions, build_dir=folder, compiler_directives=directives)
+
+
+if __name__ == "__main__":  # a benchmark imports the flags
+    on_x86 = platform.machine() == "x86_64"
+    sources = [path for path in sorted(KERNELS.rglob("*.pyx")) if on_x86 or "avx" not in path.stem]
+    setup(
+        ext_modules=translate([extension(path, path.stem) for path in sources], "build/cython"),
+        options={"build_ext": {"parallel": min(8, os.cpu_count() or 1)}},
+    )

@@ -15,24 +15,24 @@ from hpcpimc.simulation.world import World
 EQUILIBRATION, SWEEPS, REPEATS = 500, 100, 7
 
 
-def prepared(source: dict[str, Any]) -> Ensemble:
-    run = {"equilibration": EQUILIBRATION, "seed": 1}
+def prepared(source: dict[str, Any], equilibration: int = EQUILIBRATION) -> Ensemble:
+    run = {"equilibration": equilibration, "seed": 1}
     job = settle(read_requests(source | {"run": run})[0].job, ranks=1)
     ensemble = Ensemble(Engine(job), range(1), Layout(1, 1, 1), World())
     ensemble.begin(None)
-    ensemble.advance(EQUILIBRATION)
+    ensemble.advance(equilibration)
     return ensemble
 
 
-def sweep_seconds(ensemble: Ensemble) -> float:
+def sweep_seconds(ensemble: Ensemble, sweeps: int) -> float:
     began = time.process_time()
-    ensemble.advance(ensemble.sweep + SWEEPS)
-    return (time.process_time() - began) / SWEEPS
+    ensemble.advance(ensemble.sweep + sweeps)
+    return (time.process_time() - began) / sweeps
 
 
-def median_sweep_seconds(ensembles: dict[str, Ensemble]) -> dict[str, float]:
+def median_sweep_seconds(ensembles: dict[Any, Ensemble], sweeps: int = SWEEPS) -> dict[Any, float]:
     """They take turns, so that they share the machine's noise."""
-    turns = [{k: sweep_seconds(each) for k, each in ensembles.items()} for _ in range(REPEATS)]
+    turns = [{k: sweep_seconds(e, sweeps) for k, e in ensembles.items()} for _ in range(REPEATS)]
     return {k: sorted(turn[k] for turn in turns)[REPEATS // 2] for k in ensembles}
 
 

@@ -79,7 +79,7 @@ def probe(engine, paths):
     """The potential action and the virial energy of the paths."""
     action = engine.assembly.new_action()
     measurements = engine.measurements
-    snapshot = engine.new_snapshot(action, Random(np.random.SFC64(0)))
+    snapshot = engine.new_snapshot(action, Random(0))
     sampler = Sampler(snapshot, [], [measurements.scalars[0]], [])
     sampler.place(paths.positions(), paths.links(), paths.images(), paths.beta)
     names = measurements.scalars[0].NAMES

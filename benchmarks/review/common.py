@@ -1,7 +1,7 @@
 """What the studies share: stored runs, the review's model systems, fits and figures."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import hpcpimc
+from benchmarks.tables import value
 from hpcpimc.analysis.results import Results
 from hpcpimc.arrays import Array
 
@@ -78,15 +79,3 @@ def exponent(sizes: Array, means: Array, errors: Array) -> str:
     logs = np.column_stack([np.ones(len(sizes)), np.log(sizes)])
     coefficients, covariance, _ = fit(logs, np.log(np.abs(means)), errors / np.abs(means))
     return value(coefficients[1], math.sqrt(covariance[1, 1]))
-
-
-def value(mean: float, error: float) -> str:
-    """As in -17.712(18): the error is in units of the last digits."""
-    decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{mean:.{decimals}f}({error * 10**decimals:.0f})"
-
-
-def print_table(titles: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
-    lines = [list(titles), *map(list, rows)]
-    lines.insert(1, ["---"] * len(lines[0]))
-    print(*("| " + " | ".join(map(str, line)) + " |" for line in lines), "", sep="\n", flush=True)

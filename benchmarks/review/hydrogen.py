@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import yaml
 
-from benchmarks.review.common import Job, Study, fit, panels, print_table, value
+from benchmarks.kernels import median_sweep_seconds, prepared
+from benchmarks.review.common import Job, Study, fit, panels
+from benchmarks.tables import print_table, value
 from hpcpimc.analysis.results import Results
 from hpcpimc.arrays import Array
 from hpcpimc.cli.commands import JOBS
@@ -60,9 +62,12 @@ def jobs() -> dict[tuple[str, str, int], Job]:
 
 
 def measure(study: Study) -> None:
-    runs = iter(study.run(jobs()).values())
+    runs = study.run(jobs()).values()
+    # The runs may be from different days, so their sweeps are timed anew, in turns.
+    seconds = median_sweep_seconds({key: prepared(job, 60) for key, job in jobs().items()}, 10)
+    timed = zip(runs, seconds.values(), strict=True)
     series = {
-        name: Series.of(method, [next(runs) for _ in method.sweeps])
+        name: Series.of(method, [next(timed) for _ in method.sweeps])
         for name, method in METHODS.items()
     }
     limits = np.array([each.limit() for each in series.values()])
@@ -102,10 +107,11 @@ class Series:
     costs: Array
 
     @classmethod
-    def of(cls, method: Method, runs: list[Results]) -> "Series":
-        estimates = [run.results[0].observables["energy"] for run in runs]
+    def of(cls, method: Method, runs: list[tuple[Results, float]]) -> "Series":
+        """From each run, and the seconds of its sweep."""
+        estimates = [run.results[0].observables["energy"] for run, _ in runs]
         energies, errors = np.array([(each.mean, each.error) for each in estimates]).T / COUNT
-        costs = errors**2 * [run.cpu_seconds["production"] for run in runs]
+        costs = errors**2 * [run.sweeps * seconds for run, seconds in runs]
         return cls(method.power, np.array(list(method.sweeps)), energies, errors, costs)
 
     def limit(self) -> tuple[float, float]:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import hpcpimc
-from benchmarks.review.common import ANHARMONIC, Study, exponent, oscillator, panels, print_table
+from benchmarks.review.common import ANHARMONIC, Study, exponent, oscillator, panels
+from benchmarks.tables import print_table
 from hpcpimc.arrays import Array
 from tests.exact import fourier_gas, line_averaged, one_particle, spectrum
 

@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from benchmarks.review.common import (
-    ANHARMONIC,
-    Job,
-    Study,
-    exponent,
-    oscillator,
-    panels,
-    print_table,
-)
+from benchmarks.review.common import ANHARMONIC, Job, Study, exponent, oscillator, panels
+from benchmarks.tables import print_table
 from hpcpimc.analysis.results import Results
 
 SLICES = np.array([32, 64, 128, 256, 512, 1024])

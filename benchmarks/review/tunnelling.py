@@ -6,7 +6,8 @@ from itertools import product
 import h5py
 import numpy as np
 
-from benchmarks.review.common import Job, Study, oscillator, panels, print_table, value
+from benchmarks.review.common import Job, Study, oscillator, panels
+from benchmarks.tables import print_table, value
 from hpcpimc.analysis.results import Results
 from hpcpimc.arrays import Array
 from tests.exact import one_particle

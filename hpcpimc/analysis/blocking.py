@@ -6,7 +6,7 @@ A series is an array [replica, block]. Level k averages 2^k neighbouring blocks.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, stdtr
+import scipy  # it loads `special` at the first use, so that a run starts sooner
 
 from hpcpimc.arrays import Array
 
@@ -89,7 +89,9 @@ def errors(series: Array, level: int) -> tuple[Array, Array, Array]:
     if replicas > 1:
         scatter = blocks.mean(axis=1).std(axis=0, ddof=1) / np.sqrt(replicas)
         with np.errstate(divide="ignore", invalid="ignore"):
-            chance = fdtrc(replicas - 1, replicas * (count - 1), (scatter / within) ** 2)
+            chance = scipy.special.fdtrc(
+                replicas - 1, replicas * (count - 1), (scatter / within) ** 2
+            )
         error = np.where(chance < 0.05, scatter, within)
     used = np.sqrt(count * 2**level / series.shape[1])
     return used * error, used * within, chance
@@ -121,4 +123,4 @@ def _differ(blocks: Array, split: int) -> float:
     squares = sum(np.sum((part - part.mean(axis=1, keepdims=True)) ** 2) for part in (early, late))
     noise = np.sqrt(squares / freedom * (1 / early.size + 1 / late.size))
     step = abs(early.mean() - late.mean())
-    return float(2 * stdtr(freedom, -step / noise)) if noise else float(step == 0)
+    return float(2 * scipy.special.stdtr(freedom, -step / noise)) if noise else float(step == 0)

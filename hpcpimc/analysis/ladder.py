@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import erfcinv
+import scipy
 
 TARGET_ACCEPTANCE = 0.3
 
@@ -18,6 +18,6 @@ def propose_ladder(temperatures: Sequence[float], spreads: Sequence[float]) -> l
     grid = np.linspace(math.log(temperatures[0]), math.log(temperatures[-1]), 1001)
     spread = np.exp(np.interp(grid, np.log(temperatures), np.log(spreads)))
     length = np.concatenate([[0], np.cumsum((spread[1:] + spread[:-1]) / 2 * np.diff(grid))])
-    steps = math.ceil(length[-1] / (2 * erfcinv(TARGET_ACCEPTANCE)))
+    steps = math.ceil(length[-1] / (2 * scipy.special.erfcinv(TARGET_ACCEPTANCE)))
     ladder = np.exp(np.interp(np.linspace(0, length[-1], steps + 1), length, grid))
     return [float(f"{temperature:.4g}") for temperature in ladder]

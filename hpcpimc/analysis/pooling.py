@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 from hpcpimc.analysis.blocking import FALSE_ALARM, FEWEST_BLOCKS
 from hpcpimc.analysis.results import Curve, Estimate, Results, TemperatureResults
@@ -96,5 +96,5 @@ def _combine(means: Array, errors: Array, weights: Array) -> tuple[Array, Array,
     within = np.sqrt(weights[known] ** 2 @ errors[known] ** 2 / weights[known].sum())
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(scatter > 1e-12 * np.abs(mean), (scatter / within) ** 2, 0)
-    chance = fdtrc(len(weights) - 1, (FEWEST_BLOCKS - 1) / np.sum(weights**2), ratio)
+    chance = scipy.special.fdtrc(len(weights) - 1, (FEWEST_BLOCKS - 1) / np.sum(weights**2), ratio)
     return mean, np.where(chance < 0.05, scatter, within), chance

@@ -1,6 +1,7 @@
 """The interface through which moves and estimators see the potential."""
 
-from hpcpimc.kernels.point cimport minus, origin
+from hpcpimc.kernels.box cimport Box, nearest_image
+from hpcpimc.kernels.point cimport minus, origin, square
 
 
 cdef class Action:
@@ -76,6 +77,16 @@ cdef class Action:
         self.weigh(segment)
         return segment.change[1] / 2
 
+    cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil:
+        """List, in order, labels of a kind that include all within reach. Return how many."""
+        cdef int label, count = 0
+        cdef Box box = self.paths.box
+        cdef const Point* beads = self.paths.position + layer * self.paths.particles
+        for label in range(self.paths.first_label[kind], self.paths.first_label[kind + 1]):
+            out[count] = label
+            count += square(nearest_image(&box, minus(beads[label], here))) <= reach * reach
+        return count
+
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         """The derivatives that estimators need, straight after `load`.
 
@@ -125,6 +136,9 @@ cdef class Wrapper(Action):
 
     cdef double weigh_loose_end(self, Segment segment) noexcept nogil:
         return self.inner.weigh_loose_end(segment)
+
+    cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil:
+        return self.inner.nearby(here, reach, layer, kind, out)
 
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         return self.inner.differentiate(deviation, kind, offset)

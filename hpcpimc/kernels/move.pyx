@@ -1,5 +1,7 @@
 """What all moves share."""
 
+from libc.math cimport INFINITY, log
+
 
 cdef class Move:
     """An update of the paths of one `kind` of particle that keeps their distribution.
@@ -51,8 +53,13 @@ cdef class Move:
 
     cdef bint passes(self) noexcept nogil:
         """Weigh and test a proposal for the whole segment that samples the springs exactly."""
+        cdef double allowance = -log(1 - self.random.uniform())
+        self.segment.allowance, self.segment.spent = allowance, 0
         self.action.weigh(self.segment)
-        return self.decide(1, self.segment.links, 0)
+        self.segment.allowance = INFINITY
+        if not self.segment.spent <= allowance:
+            return False
+        return self.decide(1, self.segment.links, -self.segment.spent)
 
     cdef bint try_segment(self) noexcept nogil:
         if not self.passes():

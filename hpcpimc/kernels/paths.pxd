@@ -13,6 +13,10 @@ cdef class Segment:
     cdef Point* frame     # what unwrapping added to it
     cdef double* change   # what the proposal does to the potential action
     cdef bint* accepted
+    # For a test in two stages: how much the first may cost, and what it did.
+    cdef double allowance, spent
+
+    cdef bint survives(self) noexcept nogil
 
 
 cdef class Paths:
@@ -44,6 +48,7 @@ cdef class Paths:
     cdef int ahead(self, int bead, int links) noexcept nogil
     cdef int behind(self, int bead, int links) noexcept nogil
     cdef void exchange_successors(self, int bead, int other) noexcept nogil
+    cdef void relabel(self) noexcept nogil
     cdef void fold(self) noexcept nogil
     cdef double springs(self) noexcept nogil
     cdef void draw_walk(self, Segment segment, int start, int end, Random random) noexcept nogil

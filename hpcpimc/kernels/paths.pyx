@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 
 from hpcpimc.kernels.box cimport lattice_point
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport minus, plus, square, times
+from hpcpimc.kernels.point cimport minus, origin, plus, square, times
 
 
 cdef class Segment:
@@ -19,6 +19,20 @@ cdef class Segment:
         self.frame = <Point*>allocate(self.memory, layers + 1, sizeof(Point))
         self.change = <double*>allocate(self.memory, layers + 1, sizeof(double))
         self.accepted = <bint*>allocate(self.memory, layers + 1, sizeof(bint))
+        self.allowance = INFINITY
+
+    cdef bint survives(self) noexcept nogil:
+        """An action may ask this once `change` holds a cheap part of it, and stop if not.
+
+        With an allowance of -ln(uniform), that is a Metropolis test of the part, so the final
+        test must hold only the rest.
+        """
+        cdef int n
+        if self.allowance == INFINITY:
+            return True
+        for n in range(1, self.links + 1):
+            self.spent += self.change[n]
+        return self.spent <= self.allowance
 
 
 cdef class Paths:
@@ -118,18 +132,24 @@ cdef class Paths:
     cdef void trace(self, Segment segment, int bead, int links) noexcept nogil:
         """Make `segment` the `links` links that start at `bead`, as they lie now."""
         cdef int n
+        cdef const int* successor = self.successor
+        cdef const Point* position = self.position
+        cdef const Point* image = self.image
+        cdef int* beads = segment.bead
+        cdef Point* positions = segment.position
+        cdef Point* frames = segment.frame
+        cdef Point frame = origin()
+        cdef bint periodic = self.periodic
         segment.first_layer = bead // self.particles
         segment.kind = self.kind[bead - segment.first_layer * self.particles]
         segment.links = links
         segment.gap = 0
-        for n in range(links + 1):
-            segment.bead[n] = bead
-            segment.position[n] = self.position[bead]
-            bead = self.successor[bead]
-        if self.periodic:
-            for n in range(1, links + 1):
-                segment.frame[n] = plus(segment.frame[n - 1], self.image[segment.bead[n]])
-                segment.position[n] = plus(segment.position[n], segment.frame[n])
+        beads[0], positions[0] = bead, position[bead]
+        for n in range(1, links + 1):
+            beads[n] = bead = successor[bead]
+            if periodic:
+                frames[n] = frame = plus(frame, image[bead])
+            positions[n] = plus(position[bead], frame)
 
     cdef int ahead(self, int bead, int links) noexcept nogil:
         for _ in range(links):
@@ -145,6 +165,23 @@ cdef class Paths:
         self.successor[bead], self.successor[other] = self.successor[other], self.successor[bead]
         self.predecessor[self.successor[bead]] = bead
         self.predecessor[self.successor[other]] = other
+
+    cdef void relabel(self) noexcept nogil:
+        """Let each path keep its label from the first layer to the last, which speeds the action.
+
+        Moves that take the labels in turn stay exact: their order then depends on the links and
+        the first layer's labels, and not on positions.
+        """
+        cdef int bead, given, wanted
+        for bead in range((self.layers - 1) * self.particles):
+            given, wanted = self.successor[bead], bead + self.particles
+            if given != wanted:
+                self.position[given], self.position[wanted] = (
+                    self.position[wanted], self.position[given]
+                )
+                self.image[given], self.image[wanted] = self.image[wanted], self.image[given]
+                self.exchange_successors(bead, self.predecessor[wanted])
+                self.exchange_successors(given, wanted)
 
     cdef void fold(self) noexcept nogil:
         """Bring every bead into the box, and keep the links as they are."""

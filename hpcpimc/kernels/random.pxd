@@ -1,22 +1,33 @@
 from libc.math cimport exp
+from libc.stdint cimport uint64_t
 
 from hpcpimc.kernels.point cimport Point
 
 
-cdef extern from "numpy/random/bitgen.h":
-    ctypedef struct bitgen_t:
-        void* state
-        double (*next_double)(void* state) noexcept nogil
+cdef struct Stream:
+    uint64_t a, b, c, counter
+
+
+cdef inline uint64_t next_bits(Stream* stream) noexcept nogil:
+    cdef uint64_t bits = stream.a + stream.b + stream.counter
+    stream.counter += 1
+    stream.a = stream.b ^ (stream.b >> 11)
+    stream.b = stream.c + (stream.c << 3)
+    stream.c = ((stream.c << 24) | (stream.c >> 40)) + bits
+    return bits
+
+
+cdef inline double next_uniform(Stream* stream) noexcept nogil:
+    return <long>(next_bits(stream) >> 11) * (1 / 9007199254740992.0)
 
 
 cdef class Random:
-    cdef object generator
-    cdef bitgen_t* bits
+    cdef Stream stream
 
     cdef void draw_gaussians(self, Point* points, int count, int dimensions) noexcept nogil
 
     cdef inline double uniform(self) noexcept nogil:
-        return self.bits.next_double(self.bits.state)
+        return next_uniform(&self.stream)
 
     cdef inline int below(self, int count) noexcept nogil:
         return <int>(self.uniform() * count)

@@ -1,7 +1,7 @@
 """The loop over sweeps, and the change of temperature that tempering needs."""
 
 from cpython.ref cimport PyObject
-from libc.math cimport isfinite, log, sqrt
+from libc.math cimport isfinite, log, pow, sqrt
 from libc.string cimport memcpy, memset
 
 from hpcpimc.kernels.action cimport Action
@@ -106,18 +106,24 @@ cdef class Sampler:
                 self.measure(anchors, &sums[0], &products[0, 0])
         self.check_action()
 
-    def weigh_stretch(self, double beta, int anchors):
+    def weigh_stretch(self, double beta, *stages):
         """The cost, -ln(weight ratio x Jacobian), of stretching the paths to `beta`.
 
-        The paths stay as they are until `accept_stretch`.
+        Each stage goes an equal part of the way, about a backbone of so many anchors. The paths
+        stay as they are until `accept_stretch`.
         """
-        self.check_anchors(anchors)
-        cdef double old_beta = self.paths.beta
+        for anchors in stages:
+            self.check_anchors(anchors)
+        cdef double old_beta = self.paths.beta, ratio = pow(beta / old_beta, 1.0 / len(stages))
         self.load_if_stale()
-        cdef double before = self.action.total
+        cdef double cost = -self.action.total
         memcpy(self.unstretched, self.paths.position, self.paths_size)
-        self.backbone.split(anchors, self.random.below(self.paths.origins))
-        self.backbone.stretch(sqrt(beta / old_beta))
+        for anchors in stages:
+            self.backbone.split(anchors, self.random.below(self.paths.origins))
+            self.backbone.stretch(sqrt(ratio))
+            self.paths.set_beta(self.paths.beta * ratio)
+            cost += self.backbone.springs * (1 / ratio - 1)
+            cost += 0.5 * self.paths.dimensions * self.backbone.points * log(ratio)
         self.paths.set_beta(beta)
         with nogil:
             self.load()
@@ -126,11 +132,7 @@ cdef class Sampler:
         memcpy(self.paths.position, self.unstretched, self.paths_size)
         self.paths.set_beta(old_beta)
         self.loaded = False
-        return (
-            self.action.total - before
-            + self.backbone.springs * (old_beta / beta - 1)
-            + 0.5 * self.paths.dimensions * self.backbone.points * log(beta / old_beta)
-        )
+        return cost + self.action.total
 
     def accept_stretch(self):
         """Take the paths and the temperature of the `weigh_stretch` just made."""
@@ -164,6 +166,7 @@ cdef class Sampler:
         self.load_if_stale()
         for n in range(self.move_count):
             (<Move>self.moves[n]).sweep()
+        self.paths.relabel()
         self.paths.fold()
         self.action.load()
         self.action.end_sweep()

@@ -1,6 +1,7 @@
 """Puts together the compiled action of a job, with paths of its own."""
 
 import importlib
+import math
 from dataclasses import dataclass
 from typing import cast
 
@@ -22,15 +23,21 @@ from hpcpimc.model.scales import Kinds
 from hpcpimc.model.spline import Spline
 from hpcpimc.simulation.link_tables import Tables
 
+FEWEST_TO_SEARCH = 80  # particles in a box. With 64, a search costs as much as it saves.
+
 
 @dataclass(frozen=True)
 class Surroundings:
-    """All of the smooth potential but the pairs. If it is `free`, nothing depends on the origin."""
+    """All of the smooth potential but the pairs. If it is `free`, nothing depends on the origin.
+
+    The kernels search for the pairs within a finite `cutoff`, and else weigh all.
+    """
 
     omega: float
     fields: tuple[Field, ...]
     confinement: Confinement | None
     free: bool
+    cutoff: float
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,9 @@ class Assembly:
         """The action that the vector kernels hold, for these shares of the potential."""
         job, path, scales = self.job, self.job.path, self.job.scales
         module = importlib.import_module(f"hpcpimc.kernels.actions.{self.kernel}")
-        around = Surroundings(scales.omega, scales.fields, job.system.confinement, job.system.free)
+        around = Surroundings(
+            scales.omega, scales.fields, job.system.confinement, job.system.free, self._cutoff()
+        )
         if self.tables:
             by_beta: dict[float, dict[Kinds, LinkTable]] = {}
             for (level, a, b), table in self.tables.items():
@@ -90,6 +99,15 @@ class Assembly:
             return cast(Action, action)
         force = np.resize(path.slice.force, len(potential)) / (self.turns * path.slices) ** 3
         return cast(Action, module.BeadAction(paths, potential, force, self.splines, around))
+
+    def _cutoff(self) -> float:
+        """The longest reach of any pair. That of hard spheres is not the box's cutoff."""
+        system = self.job.system
+        if not system.box or system.confinement or system.count < FEWEST_TO_SEARCH:
+            return math.inf
+        grids = [each.grid for each in self.splines.values()]
+        grids += [grid for each in self.tables.values() for grid in (each.end_grid, each.link_grid)]
+        return max((grid.reach for grid in grids), default=math.inf)
 
     def _paths(self, links: Array) -> Paths:
         scales = self.job.scales

@@ -53,6 +53,15 @@ class Engine:
         at_beads = len(shares) == 1 or self.job.scales.edge is not None
         return Snapshot(action, random, shares, self.job.system.free, at_beads)
 
+    def stages(self, level: int, partner: int) -> list[int]:
+        """The anchors of a stretch from one level to another. The way back undoes them in turn.
+
+        A second backbone averages out some of the noise of the first.
+        """
+        anchors = self.anchors[min(level, partner)]
+        stages = [anchors, 2 * anchors] if 1 < anchors <= self.job.path.layers / 4 else [anchors]
+        return stages if level < partner else stages[::-1]
+
     def _anchors(self, temperature: float) -> int:
         wanted = round(self.job.scales.frequency / (temperature * ANCHOR_SPACING))
         return max(1, min(wanted, 1 if self.job.path.modes else self.job.path.layers))

@@ -19,7 +19,6 @@ class Ladder:
         self.walkers = walkers
         self.world = world
         self.temperatures = walkers[0].job.temperatures
-        self.anchors = walkers[0].engine.anchors
 
     def swap(self, parity: int) -> None:
         """Attempt the swaps of levels (parity, parity + 1), (parity + 2, parity + 3), ..."""
@@ -68,13 +67,12 @@ class Ladder:
     def _cost(self, walker: Walker, partner: int, umbrella: Array) -> float:
         """The walker's half of the Metropolis test, which passes if the two sum to under zero.
 
-        The colder walker draws the random threshold. Both directions use the colder level's
-        backbone, so that the reverse swap undoes this one.
+        The colder walker draws the random threshold.
         """
-        anchors = self.anchors[min(walker.level, partner)]
-        cost = walker.sampler.weigh_stretch(1 / self.temperatures[partner], anchors)
+        stages = walker.engine.stages(walker.level, partner)
+        cost = walker.sampler.weigh_stretch(1 / self.temperatures[partner], *stages)
         cost += walker.learner.excess(umbrella) if walker.learner else 0
-        return cost - walker.random.standard_exponential() if walker.level < partner else cost
+        return cost - walker.random.exponential() if walker.level < partner else cost
 
     def _count_round_trip(self, walker: Walker) -> None:
         if walker.level == 0:

@@ -27,7 +27,11 @@ STEPPING = ("local", "multigrid-v", "multigrid-w", "exchange")
 
 
 def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
-    """Each move by its name, with the kind of particle that it moves."""
+    """Each move by its name, with the kind of particle that it moves.
+
+    The worm must follow the moves that take labels in turn: until `Paths.relabel`, its swaps
+    leave labels that depend on positions.
+    """
     chosen, system = job.sampling.moves, job.system
     several = "shift" in chosen and system.count > 1
     moves: dict[str, tuple[type[Move], int]] = {}
@@ -124,7 +128,10 @@ class Tuner:
             self._set("worm/weight", self._get("worm/weight") * math.exp(-2 * gain * excess))
         pieces = self._count * self.job.path.layers / self._get("worm/links")
         spent = (attempts + self._get("worm/open_steps")) / (sweeps * WORM_STEPS * pieces)
-        self._set("worm/attempts", self._get("worm/attempts") * math.exp(gain * max(1 - spent, -2)))
+        # Excursions are heavy-tailed, so 1 / attempts is a running mean, weighted by the square of
+        # the sweep. The limit keeps one giant from starving the worm for good.
+        growth = 1 + min(3 * gain**2, 0.7) * (spent - 1)
+        self._set("worm/attempts", self._get("worm/attempts") / min(growth, 3))
 
     def _steer(
         self,

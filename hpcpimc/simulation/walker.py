@@ -30,11 +30,10 @@ class Walker:
         self.index = index
         self.replica, self.level = divmod(index, len(job.temperatures))
         self.heading = self.round_trips = 0
-        seeds = np.random.SeedSequence(
+        self._seeds = np.random.SeedSequence(
             job.run.seed, spawn_key=(job.stream, self.replica, self.level)
         )
-        self._bits = np.random.SFC64(seeds)
-        self.random = np.random.Generator(self._bits)
+        self.random = random = Random(self._seeds)
         measurements, umbrella = engine.measurements, job.sampling.multicanonical
         self.rung = rung = Rung(
             {name: move for name, (move, _) in moves_of(job).items()},
@@ -42,7 +41,7 @@ class Walker:
             **measurements.widths,
         )
         self._tuners = [Tuner(job, rung, kind) for kind in range(len(job.system.particles))]
-        action, random = engine.assembly.new_action(), Random(self._bits)
+        action = engine.assembly.new_action()
         self.learner = Learner(umbrella, rung, action) if umbrella else None
         action = self.learner.action if self.learner else action
         self.paths = action.paths
@@ -73,9 +72,8 @@ class Walker:
 
     def begin(self, start: Array | None) -> None:
         """Put every bead of a particle on one point; the first sweeps unfold the paths."""
-        points = (
-            start_positions(self.job, self.temperature, self.random) if start is None else start
-        )
+        random = np.random.default_rng(self._seeds.spawn(1)[0])
+        points = start_positions(self.job, self.temperature, random) if start is None else start
         self.sampler.place(points, self.paths.links(), self.paths.images(), 1 / self.temperature)
         for tuner in self._tuners:
             tuner.begin(self.temperature)
@@ -125,7 +123,7 @@ class Walker:
             "positions": self.paths.positions(),
             "links": self.paths.links(),
             **({"images": self.paths.images()} if self.job.system.box else {}),
-            "random": np.array(self._bits.state["state"]["state"]),
+            "random": self.random.state,
             "level": np.array(self.level),
             "heading": np.array(self.heading),
             "round_trips": np.array(self.round_trips),
@@ -138,9 +136,7 @@ class Walker:
         self.round_trips = int(state["round_trips"])
         images = state.get("images", self.paths.images())
         self.sampler.place(state["positions"], state["links"], images, 1 / self.temperature)
-        bits = self._bits.state
-        bits["state"]["state"] = state["random"]
-        self._bits.state = bits
+        self.random.state = state["random"]
         for name, field in self.rung.fields.items():
             field[...] = state[name]
 

@@ -92,7 +92,7 @@ def test_tasks_and_neighbouring_seeds_have_streams_of_their_own():
         for task in (0, 1, 2):
             source = ideal_gas(temperatures=[1, 2], replicas=2, run={"seed": seed})
             engine = Engine(settle(read_requests(source, task=task)[0].job, ranks=1))
-            draws += [Walker(engine, index).random.normal(size=10_000) for index in range(4)]
+            draws += [Walker(engine, index).random.gaussians(3400).ravel() for index in range(4)]
     correlations = np.corrcoef(draws) - np.eye(len(draws))
     assert np.abs(correlations).max() < 0.055  # each has a standard deviation of 0.01
 

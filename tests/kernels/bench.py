@@ -77,8 +77,7 @@ class Bench:
         self.slope_tolerance = 0.03
         if job.path.averaged:  # a spline's second and third derivatives are less exact
             self.tolerance, self.slope_tolerance = 30 * self.tolerance, 0.4
-        self.bits = np.random.SFC64(2)
-        self.action, self.random = self.engine.assembly.new_action(), Random(self.bits)
+        self.action, self.random = self.engine.assembly.new_action(), Random(2)
         self.paths = self.action.paths
         snapshot = self.engine.new_snapshot(self.action, self.random)
         self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
@@ -93,7 +92,7 @@ class Bench:
             self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
 
     def reset(self):
-        self.bits.state = np.random.SFC64(2).state
+        self.random.state = Random(2).state
         self.place(self.beta)
         self.action.rebuild()
         return self

@@ -38,3 +38,25 @@ def test_links_must_be_permutations():
         Paths([2], [0.5], 3, np.ones(3) / 3).set_links(np.zeros((3, 2)))
     with pytest.raises(ValueError, match="one kind"):
         Paths([1, 1], [0.5, 0.5], 3, np.ones(1)).set_links(np.array([[1, 0]]))
+
+
+@pytest.mark.only(systems=["box"], actions=["chin"], variants=["scalar"])
+def test_a_sweep_ends_with_labels_that_follow_the_paths(bench):
+    """And no move of a kind comes between its worm and that."""
+    random, paths = np.random.default_rng(1), bench.paths
+    positions, links, images = (each.copy() for each in bench.configuration)
+    for layer in range(paths.layers):
+        order = np.r_[random.permutation(3), 3 + random.permutation(2)]
+        positions[layer], images[layer] = positions[layer, order], images[layer, order]
+        links[layer] = links[layer, order]
+        links[layer - 1] = np.argsort(order)[links[layer - 1]]
+    before = bench.whole_action(bench.beta)
+    bench.sampler.place(positions, links, images, bench.beta)
+    assert np.any(paths.links()[:-1] != np.arange(5))
+    bench.sampler.equilibrate(1)
+    assert np.all(paths.links()[:-1] == np.arange(5))
+    assert bench.whole_action(bench.beta) == pytest.approx(before, rel=1e-12)
+
+    every = replace(bench.job.sampling, moves={*BEAD_MOVES, "shift", "worm"})
+    last = {kind: name for name, (_, kind) in moves_of(replace(bench.job, sampling=every)).items()}
+    assert last[0] == "worm.He4"

@@ -17,12 +17,12 @@ def close(expected, bench):
 
 def deviations(bench, anchors):
     """From the backbone that the next measurement will use."""
-    state, factor = bench.bits.state, 1.01
+    state, factor = bench.random.state, 1.01
     bench.sampler.weigh_stretch(bench.beta * factor**2, anchors)
     bench.sampler.accept_stretch()
     stretched = bench.paths.positions()
     bench.place(bench.beta)
-    bench.bits.state = state
+    bench.random.state = state
     return (stretched - bench.paths.positions()) / (factor - 1)
 
 
@@ -34,7 +34,7 @@ def test_thermodynamic_energy_is_the_slope_in_beta(bench):
 @pytest.mark.parametrize("anchors", [1, 4])
 def test_virial_energy_and_swaps_follow_the_stretch(bench, anchors):
     anchors = bench.anchors(anchors)
-    x, deviation, state = bench.paths.positions(), deviations(bench, anchors), bench.bits.state
+    x, deviation, state = bench.paths.positions(), deviations(bench, anchors), bench.random.state
     freedoms, start = x.shape[1] * bench.freedoms(anchors), bench.whole_action(bench.beta)
 
     def cost(h):
@@ -49,7 +49,7 @@ def test_virial_energy_and_swaps_follow_the_stretch(bench, anchors):
         expected, abs=bench.slope_tolerance
     )
     if not bench.engine.tables:  # which hold only at the ladder's temperatures
-        bench.bits.state = state
+        bench.random.state = state
         claimed = bench.sampler.weigh_stretch(bench.beta + 0.02, anchors)
         assert claimed == pytest.approx(cost(0.02), abs=30 * bench.tolerance)
 
@@ -136,3 +136,17 @@ def test_pressure_is_the_slope_in_the_volume(bench):
     assert bench.measure(anchors)["pressure"] == pytest.approx(
         expected, abs=bench.slope_tolerance / volume
     )
+
+
+@pytest.mark.only(systems=["cluster", "box"], actions=["primitive"], variants=["scalar"])
+def test_a_stretch_in_stages_has_its_cost_and_can_be_undone(bench, monkeypatch):
+    monkeypatch.setattr(bench.engine, "anchors", [3, 2])
+    there, back = bench.engine.stages(0, 1), bench.engine.stages(1, 0)
+    x, before, beta = bench.paths.positions(), bench.whole_action(bench.beta), bench.beta / 1.2
+    cost = bench.sampler.weigh_stretch(beta, *there)
+    bench.sampler.accept_stretch()
+    freedoms = x.shape[1] * (bench.freedoms(3) + bench.freedoms(6)) / 2
+    assert cost == close(bench.whole_action(beta) - before + freedoms / 2 * np.log(1.2), bench)
+    # One in 37^2 draws the same first layers.
+    costs = np.array([bench.sampler.weigh_stretch(bench.beta, *back) for _ in range(20_000)])
+    assert np.abs(costs + cost).min() < 1e-9

@@ -51,8 +51,8 @@ def test_a_broken_swap_is_caught(monkeypatch):
     """The statistical tests have the power to see a wrong acceptance rule."""
 
     class Careless(Sampler):
-        def weigh_stretch(self, beta, anchors):
-            return 0 * super().weigh_stretch(beta, anchors)
+        def weigh_stretch(self, beta, *stages):
+            return 0 * super().weigh_stretch(beta, *stages)
 
     monkeypatch.setattr(walker, "Sampler", Careless)
     observables = ladder([0.5, 2], 4, sweeps=40_000).results[0].observables

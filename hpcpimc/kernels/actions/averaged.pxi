@@ -16,21 +16,16 @@ cdef class AveragedAction(BeadAction):
     `laplacians` holds those of the pair potentials, times each pair's lambda.
     """
 
-    cdef lanes* blur_share  # by tile
     cdef Spline* laplacians  # [group, group], on the grids of the potentials
     cdef Field* forces  # the derivatives of the external fields
 
     def __init__(self, Paths paths, potential_shares, blur_shares, splines, laplacians, around):
         super().__init__(paths, potential_shares, 0 * potential_shares, splines, around)
         cdef int layer
-        self.blur_share = <lanes*>allocate(self.memory, self.tile_count, sizeof(lanes))
         for layer in range(paths.layers):
-            (<real*>self.blur_share)[layer] = blur_shares[layer]
+            (<real*>&self.terms[layer // LANES].share.blur)[layer % LANES] = blur_shares[layer]
         self.laplacians = self.by_groups(laplacians)
         self.forces = fields_of(self.memory, [field.derivative() for field in around.fields])
-
-    cdef inline lanes blur_weight(self, int n) noexcept nogil:
-        return fill(self.paths.beta * self.paths.beta) * self.blur_share[n]
 
     cdef void load(self) noexcept nogil:
         cdef int n
@@ -38,37 +33,36 @@ cdef class AveragedAction(BeadAction):
         BeadAction.load(self)
         for n in range(self.tile_count):
             self.blur_of_tile(n, 0, &blur)
-            self.total += sum_lanes(self.blur_weight(n) * blur.value)
+            self.total += sum_lanes(self.terms[n].weight.blur * blur.value)
 
     cdef lanes collective(
-        self, const Terms* terms, const Points* position, const Points* gradient
+        self, Weights weights, const Points* position, const Points* gradient
     ) noexcept nogil:
         cdef Blur blur
         clear_blur(&blur)
         self.add_wall_blur(position, 0, &blur)
-        cdef lanes weight = self.blur_weight(terms - self.terms)
-        return BeadAction.collective(self, terms, position, gradient) + weight * blur.value
+        return BeadAction.collective(self, weights, position, gradient) + weights.blur * blur.value
 
-    cdef void weigh_tile(self, int n) noexcept nogil:
+    cdef void weigh_batch(self, int n) noexcept nogil:
         """The pairs' distances are those that the potential has just left in `near`."""
         cdef int group, other
-        cdef Tile* tile = &self.tiles[n]
+        cdef Batch* batch = &self.batches[n]
         cdef const lanes* near = self.near
         cdef Spline spline
-        cdef lanes new, old, label, change = self.external_blur(self.own_label, tile.new).value
-        change = change - self.external_blur(self.own_label, tile.old).value
-        BeadAction.weigh_tile(self, n)
+        cdef Partners partners
+        cdef lanes new, old, change = self.external_blur(self.own_label, batch.new).value
+        change = change - self.external_blur(self.own_label, batch.old).value
+        BeadAction.weigh_batch(self, n)
         for group in range(self.groups):
             spline = self.laplacians[self.kind * self.groups + group]
             if not spline.table:
                 continue
-            label = fill(self.first_label[group])
-            for other in range(self.first_label[group], self.first_label[group + 1]):
-                new = spline_near(&spline, near[2 * other], tile.new).value
-                old = spline_near(&spline, near[2 * other + 1], tile.old).value
-                change = where_equal(tile.mover, label, change, change + (new - old))
-                label = label + 1
-        tile.change = tile.change + self.blur_weight(n) * change
+            partners = batch.partners[group]
+            for other in partners.label[:partners.count]:
+                new = spline_near(&spline, near[2 * other], batch.new).value
+                old = spline_near(&spline, near[2 * other + 1], batch.old).value
+                change = where_equal(batch.mover, fill(other), change, change + (new - old))
+        batch.change = batch.change + self.weights_of(batch).blur * change
 
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         """The blur goes as beta^2, as V and as lambda."""
@@ -81,7 +75,7 @@ cdef class AveragedAction(BeadAction):
             self.transpose(deviation, point.origin(), n, self.deviation)
             self.blur_of_tile(n, kind, &blur)
             self.add_wall_blur(self.tiles[n].position, kind, &blur)
-            weight = self.blur_weight(n)
+            weight = self.terms[n].weight.blur
             value, stretch = sum_lanes(weight * blur.value), sum_lanes(weight * blur.stretch)
             slopes.beta += 2 * value
             slopes.beta_beta += 2 * value
@@ -94,7 +88,8 @@ cdef class AveragedAction(BeadAction):
 
     cdef void blur_of_tile(self, int n, int kind, Blur* blur) noexcept nogil:
         """That of the pairs and the external potential."""
-        cdef int label, other, own, group, end
+        cdef int label, other, own, group
+        cdef Partners partners
         cdef const Points* position = self.tiles[n].position
         cdef const Points* deviation = self.deviation
         cdef Cell cell = self.cell
@@ -113,8 +108,8 @@ cdef class AveragedAction(BeadAction):
                 spline, row = self.laplacians[own * self.groups + group], fill(0)
                 if not spline.table:
                     continue
-                end = min(label, self.first_label[group + 1])
-                for other in range(self.first_label[group], end):
+                partners = self.earlier(n, label, group)
+                for other in partners.label[:partners.count]:
                     r = separation(&cell, position[label], position[other])
                     pair = laplacian_at(&spline, r)
                     row = row + pair.value

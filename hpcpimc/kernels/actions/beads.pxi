@@ -1,30 +1,22 @@
 # The action with terms on single layers.
 
-from hpcpimc.kernels.action cimport Slopes
-from hpcpimc.kernels.actions.external cimport (
-    External,
-    Force,
-    external_at,
-    external_curvature,
-    fields_of,
-)
+from libc.string cimport memcpy
+
+from hpcpimc.kernels.actions.external cimport External, Force, external_at, fields_of
 from hpcpimc.kernels.actions.lanes cimport (
-    choose,
     dot,
+    lanes_above,
     mean,
     minus,
     plus,
-    separation,
     sum_lanes,
     times,
-    where_equal,
     zeros,
 )
 from hpcpimc.kernels.actions.radial cimport (
     Radial,
     Spline,
     Wall,
-    hessian_product,
     nearness_of,
     spline_at,
     spline_near,
@@ -33,18 +25,26 @@ from hpcpimc.kernels.actions.radial cimport (
 )
 
 
+# Of V, of lambda |grad V|^2, and of the lambda Laplacian V that `AveragedAction` adds.
+cdef struct Weights:
+    lanes potential, force, blur
+
+
 # What the action keeps for each tile.
 cdef struct Terms:
-    lanes potential_share, force_share  # of V in beta, and of lambda |grad V|^2 in beta^3
-    lanes potential_weight, force_weight
-    lanes collective, trial_collective  # what couples all particles: confinement and force term
+    Weights share, weight  # the weights are the shares times beta, beta^3 and beta^2
+    lanes collective  # under a confinement, which couples all particles: it and the force term
     lanes virial  # of the pairs, sum r . grad V
-    # By label. The gradients are those of the pair and external potentials.
+    Points* gradient  # by label, of the pair and external potentials
+
+
+# Those terms for a batch, as it would leave them.
+cdef struct Trial:
+    lanes collective
     Points* gradient
-    Points* trial_gradient
 
 
-cdef class BeadAction(TiledAction):
+cdef class BeadTerms(TiledAction):
     """U = sum over layers of beta v V + beta^3 u sum over particles of lambda |grad V|^2.
 
     V is the whole potential of the layer: pairs, external potential and confinement. The shares
@@ -53,6 +53,7 @@ cdef class BeadAction(TiledAction):
     """
 
     cdef Terms* terms
+    cdef Trial* trials
     cdef Spline* splines  # [group, group]
     cdef External external
     cdef Wall wall
@@ -60,28 +61,29 @@ cdef class BeadAction(TiledAction):
     cdef real* diffusion  # by label
     cdef double potential_total  # of pairs and external potential, at the last load
     # Work space for one tile, by label.
+    cdef Points* spliced_position
+    cdef Points* spliced_gradient
     cdef Points* trial_position
     cdef Points* whole_gradient
-    cdef Points* deviation
-    cdef Points* velocity  # lambda grad V
     cdef lanes* near  # new and old, in turn
 
     def __init__(self, Paths paths, potential_shares, force_shares, splines, surroundings):
-        super().__init__(paths, surroundings.free)
+        super().__init__(paths, surroundings.free, surroundings.cutoff)
         cdef int n, layer
         self.terms = <Terms*>allocate(self.memory, self.tile_count, sizeof(Terms))
+        self.trials = <Trial*>allocate(self.memory, self.tile_count, sizeof(Trial))
         for n in range(self.tile_count):
             self.terms[n].gradient = self.allocate_points()
-            self.terms[n].trial_gradient = self.allocate_points()
+            self.trials[n].gradient = self.allocate_points()
+        self.spliced_position = self.allocate_points()
+        self.spliced_gradient = self.allocate_points()
         self.trial_position = self.allocate_points()
         self.whole_gradient = self.allocate_points()
-        self.deviation = self.allocate_points()
-        self.velocity = self.allocate_points()
         self.near = <lanes*>allocate(self.memory, 2 * (self.particles + 1), sizeof(lanes))
         for layer in range(paths.layers):
             n = layer // LANES
-            (<real*>&self.terms[n].potential_share)[layer % LANES] = potential_shares[layer]
-            (<real*>&self.terms[n].force_share)[layer % LANES] = force_shares[layer]
+            (<real*>&self.terms[n].share.potential)[layer % LANES] = potential_shares[layer]
+            (<real*>&self.terms[n].share.force)[layer % LANES] = force_shares[layer]
         self.has_forces = any(force_shares)
         self.splines = self.by_groups(splines)
         self.set_surroundings(surroundings)
@@ -95,7 +97,7 @@ cdef class BeadAction(TiledAction):
 
     cdef set_surroundings(self, surroundings):
         cdef int label
-        self.diffusion = <real*>allocate(self.memory, self.particles, sizeof(real))
+        self.diffusion = <real*>allocate(self.memory, self.particles + 1, sizeof(real))
         self.external.stiffness = <real*>allocate(self.memory, self.particles, sizeof(real))
         for label in range(self.particles):
             self.diffusion[label] = self.paths.diffusion[self.paths.kind[label]]
@@ -104,6 +106,8 @@ cdef class BeadAction(TiledAction):
         self.external.fields = fields_of(self.memory, surroundings.fields)
         self.external.field_count = len(surroundings.fields)
         self.has_wall = surroundings.confinement is not None
+        if self.has_wall and self.searches:
+            raise ValueError("a confinement couples all particles, so none can be left out")
         if self.has_wall:
             self.wall.strength = surroundings.confinement.strength
             self.wall.inverse_square_radius = surroundings.confinement.radius ** -2.0
@@ -113,48 +117,52 @@ cdef class BeadAction(TiledAction):
         cdef int n
         cdef double beta = self.paths.beta
         cdef Terms* terms
-        cdef Points* position
         TiledAction.load(self)
         self.total = self.potential_total = 0
         for n in range(self.tile_count):
-            terms, position = &self.terms[n], self.tiles[n].position
-            terms.potential_weight = fill(beta) * terms.potential_share
-            terms.force_weight = fill(beta * beta * beta) * terms.force_share
-            self.potential_total += sum_lanes(
-                terms.potential_weight * self.load_gradients(terms, position)
-            )
-            terms.collective = self.collective(terms, position, terms.gradient)
+            terms = &self.terms[n]
+            terms.weight.potential = fill(beta) * terms.share.potential
+            terms.weight.force = fill(beta * beta * beta) * terms.share.force
+            terms.weight.blur = fill(beta * beta) * terms.share.blur
+            self.potential_total += sum_lanes(terms.weight.potential * self.load_gradients(n))
+            terms.collective = self.collective(terms.weight, self.tiles[n].position, terms.gradient)
             self.total += sum_lanes(terms.collective)
         self.total += self.potential_total
 
-    cdef lanes load_gradients(self, Terms* terms, const Points* position) noexcept nogil:
+    cdef lanes load_gradients(self, int n) noexcept nogil:
         """Fill the gradients and the virial, and return the pair and external potential."""
         cdef int label, a, b
+        cdef Terms* terms = &self.terms[n]
         cdef Force force
         cdef lanes total = fill(0)
         for label in range(self.particles):
-            force = external_at(&self.external, label, position[label])
+            force = external_at(&self.external, label, self.tiles[n].position[label])
             total = total + force.value
             terms.gradient[label] = force.gradient
+        terms.gradient[self.particles] = zeros()
         terms.virial = fill(0)
         for a in range(self.groups):
             for b in range(a + 1):
                 if self.splines[a * self.groups + b].table:
-                    total = total + self.load_pairs(terms, position, a, b)
+                    total = total + self.load_pairs(n, a, b)
         return total
 
-    cdef lanes load_pairs(self, Terms* terms, const Points* position, int a, int b) noexcept nogil:
+    cdef lanes load_pairs(self, int n, int a, int b) noexcept nogil:
         cdef int label, other
         cdef Spline spline = self.splines[a * self.groups + b]
         cdef Cell cell = self.cell
+        cdef Terms* terms = &self.terms[n]
+        cdef const Points* position = self.tiles[n].position
         cdef Points* gradient = terms.gradient
+        cdef Partners partners
         cdef Points here, r, pull, own
         cdef Radial potential
         cdef lanes row, virial, total = fill(0)
         for label in range(self.first_label[a], self.first_label[a + 1]):
+            partners = self.earlier(n, label, b)
             here, own = position[label], zeros()
             row = virial = fill(0)
-            for other in range(self.first_label[b], min(label, self.first_label[b + 1])):
+            for other in partners.label[:partners.count]:
                 r = separation(&cell, here, position[other])
                 potential = spline_at(&spline, r)
                 row = row + potential.value
@@ -169,16 +177,27 @@ cdef class BeadAction(TiledAction):
         return total
 
     cdef lanes collective(
-        self, const Terms* terms, const Points* position, const Points* gradient
+        self, Weights weights, const Points* position, const Points* gradient
     ) noexcept nogil:
         """The action of the confinement and of the force term."""
         cdef lanes wall = fill(0), squares = fill(0)
-        if self.has_wall:
+        if self.has_wall and self.has_forces:
             wall = self.add_wall(position, gradient)
             gradient = self.whole_gradient
+        elif self.has_wall:
+            wall = self.wall_alone(position)
         if self.has_forces:
             squares = self.squares(gradient, 0, self.particles)
-        return terms.potential_weight * wall + terms.force_weight * squares
+        return weights.potential * wall + weights.force * squares
+
+    cdef lanes wall_alone(self, const Points* position) noexcept nogil:
+        cdef int label
+        cdef Wall wall = self.wall
+        cdef Points centre = mean(position, self.paths.mass, self.particles)
+        cdef lanes total = fill(0)
+        for label in range(self.particles):
+            total = total + wall_at(&wall, minus(position[label], centre)).value
+        return total
 
     cdef inline lanes squares(self, const Points* gradient, int first, int end) noexcept nogil:
         cdef int label
@@ -210,194 +229,159 @@ cdef class BeadAction(TiledAction):
             whole[label] = minus(whole[label], times(fill(mass[label]), recoil))
         return total
 
-    cdef void weigh_tile(self, int n) noexcept nogil:
-        cdef int group
-        cdef Tile* tile = &self.tiles[n]
-        cdef Terms* terms = &self.terms[n]
-        cdef Force force = external_at(&self.external, self.own_label, tile.new)
-        cdef lanes change = force.value
-        change = change - external_at(&self.external, self.own_label, tile.old).value
-        for group in range(self.groups):
-            if self.has_forces:
-                change = change + self.pair_change_and_gradients(n, group, &force.gradient)
-            elif self.splines[self.kind * self.groups + group].table:
-                change = change + self.pair_change(tile, group)
-        if self.has_forces:
-            replace_mover(
-                terms.trial_gradient, terms.trial_gradient, self.particles, tile, force.gradient
-            )
-        if self.has_wall:
-            replace_mover(self.trial_position, tile.position, self.particles, tile, tile.new)
-        terms.trial_collective = self.collective(terms, self.trial_position, terms.trial_gradient)
-        tile.change = terms.potential_weight * change + (terms.trial_collective - terms.collective)
+    cdef inline Weights weights_of(self, const Batch* batch) noexcept nogil:
+        cdef const Weights* front = &self.terms[batch.front].weight
+        cdef const Weights* back = &self.terms[batch.back].weight
+        return Weights(
+            by_tile(batch, front.potential, back.potential),
+            by_tile(batch, front.force, back.force),
+            by_tile(batch, front.blur, back.blur),
+        )
 
-    cdef lanes pair_change(self, const Tile* tile, int group) noexcept nogil:
+    cdef void weigh_batch(self, int n) noexcept nogil:
+        cdef int group
+        cdef Batch* batch = &self.batches[n]
+        cdef Weights weights = self.weights_of(batch)
+        cdef const Points* position = self.spliced(
+            batch,
+            self.tiles[batch.front].position,
+            self.tiles[batch.back].position,
+            self.spliced_position,
+        )
+        cdef Force force = external_at(&self.external, self.own_label, batch.new)
+        cdef lanes change = force.value, squares = fill(0)
+        change = change - external_at(&self.external, self.own_label, batch.old).value
+        if self.has_forces:
+            change = change + self.pair_change_and_forces(n, position, force.gradient, &squares)
+        else:
+            for group in range(self.groups):
+                if self.splines[self.kind * self.groups + group].table:
+                    change = change + self.pair_change(batch, position, group)
+        if self.has_wall:
+            batch.change = weights.potential * change + self.collective_change(n, position)
+        else:
+            batch.change = weights.potential * change + weights.force * squares
+
+    cdef lanes collective_change(self, int n, const Points* position) noexcept nogil:
+        cdef Batch* batch = &self.batches[n]
+        cdef Trial* trial = &self.trials[n]
+        memcpy(self.trial_position, position, self.particles * sizeof(Points))
+        replace_movers(self.trial_position, batch, batch.new)
+        trial.collective = self.collective(
+            self.weights_of(batch), self.trial_position, trial.gradient
+        )
+        return trial.collective - by_tile(
+            batch, self.terms[batch.front].collective, self.terms[batch.back].collective
+        )
+
+    cdef lanes pair_change(
+        self, const Batch* batch, const Points* position, int group
+    ) noexcept nogil:
         """The change in the pair potential with one group."""
-        cdef int other, first = self.first_label[group], end = self.first_label[group + 1]
+        cdef int other
+        cdef Partners partners = batch.partners[group]
         cdef Spline spline = self.splines[self.kind * self.groups + group]
         cdef Cell cell = self.cell
-        cdef const Points* position = tile.position
-        cdef Points to = tile.new, origin = tile.old
+        cdef Points to = batch.new, origin = batch.old
         cdef lanes* near = self.near
-        cdef lanes new, old, label = fill(first), change = fill(0)
-        for other in range(first, end):  # two short loops overlap better than a long one
+        cdef lanes new, old, mover = batch.mover, change = fill(0)
+        for other in partners.label[:partners.count]:  # two short loops overlap better than one
             near[2 * other] = nearness_of(&spline.grid, separation(&cell, to, position[other]))
             near[2 * other + 1] = nearness_of(
                 &spline.grid, separation(&cell, origin, position[other])
             )
-        for other in range(first, end):
+        for other in partners.label[:partners.count]:
             new = spline_near(&spline, near[2 * other], to).value
             old = spline_near(&spline, near[2 * other + 1], origin).value
-            change = where_equal(tile.mover, label, change, change + (new - old))
-            label = label + 1
+            change = where_equal(mover, fill(other), change, change + (new - old))
         return change
 
-    cdef lanes pair_change_and_gradients(self, int n, int group, Points* mover) noexcept nogil:
-        """As `pair_change`. Fill the group's trial gradients, and add to the `mover`'s."""
+    cdef lanes pair_change_and_forces(
+        self, int n, const Points* position, Points external, lanes* squares
+    ) noexcept nogil:
+        """The change in the pair potential; and in the sum of lambda |grad V|^2, as `squares`.
+
+        Fills the trial gradients, given the `external` one at the new position.
+        """
+        cdef int group, label
+        cdef Batch* batch = &self.batches[n]
+        cdef const Points* gradient = self.spliced(
+            batch,
+            self.terms[batch.front].gradient,
+            self.terms[batch.back].gradient,
+            self.spliced_gradient,
+        )
+        cdef Points before = zeros(), after = external
+        cdef lanes change = fill(0)
+        for group in range(self.groups):
+            change = change + self.pull_on_group(n, position, gradient, group, &after, squares)
+        for label in batch.movers[:batch.mover_count]:
+            before = choose(batch.mover, fill(label), gradient[label], before)
+        replace_movers(self.trials[n].gradient, batch, after)
+        squares[0] = squares[0] + fill(self.diffusion[self.own_label]) * dot(
+            minus(after, before), plus(after, before)
+        )
+        return change
+
+    cdef lanes pull_on_group(
+        self,
+        int n,
+        const Points* position,
+        const Points* gradient,
+        int group,
+        Points* own_gradient,
+        lanes* squares,
+    ) noexcept nogil:
+        """One group's part of that."""
         cdef int other
         cdef Spline spline = self.splines[self.kind * self.groups + group]
         cdef Cell cell = self.cell
-        cdef const Tile* tile = &self.tiles[n]
-        cdef const Points* position = tile.position
-        cdef const Points* gradient = self.terms[n].gradient
-        cdef Points* trial = self.terms[n].trial_gradient
-        cdef Points r_new, r_old, pull, own = mover[0]
+        cdef const Batch* batch = &self.batches[n]
+        cdef Partners partners = batch.partners[group]
+        cdef Points* trial = self.trials[n].gradient
+        cdef Points r_new, r_old, pull, gain, own = own_gradient[0]
         cdef Radial new, old
-        cdef lanes label = fill(self.first_label[group]), change = fill(0)
+        cdef lanes label, change = fill(0), growth = fill(0)
         if not spline.table:
-            for other in range(self.first_label[group], self.first_label[group + 1]):
+            for other in partners.label[:partners.count]:
                 trial[other] = gradient[other]
             return change
-        for other in range(self.first_label[group], self.first_label[group + 1]):
-            r_new = separation(&cell, tile.new, position[other])
-            r_old = separation(&cell, tile.old, position[other])
+        for other in partners.label[:partners.count]:
+            label = fill(other)
+            r_new = separation(&cell, batch.new, position[other])
+            r_old = separation(&cell, batch.old, position[other])
             new, old = spline_at(&spline, r_new), spline_at(&spline, r_old)
-            change = where_equal(tile.mover, label, change, change + (new.value - old.value))
-            pull = times(where_equal(tile.mover, label, fill(0), new.slope), r_new)
+            change = where_equal(batch.mover, label, change, change + (new.value - old.value))
+            pull = times(where_equal(batch.mover, label, fill(0), new.slope), r_new)
             own = plus(own, pull)
-            trial[other] = minus(plus(gradient[other], times(old.slope, r_old)), pull)
-            label = label + 1
-        mover[0] = own
+            gain = minus(times(old.slope, r_old), pull)  # 0 for the mover itself, as is r_old
+            trial[other] = plus(gradient[other], gain)
+            growth = growth + dot(gain, plus(gradient[other], trial[other]))
+        own_gradient[0] = own
+        squares[0] = squares[0] + fill(self.diffusion[self.first_label[group]]) * growth
         return change
 
-    cdef void commit_tile(self, int n) noexcept nogil:
-        cdef int label
-        cdef Terms* terms = &self.terms[n]
-        cdef lanes accepted = self.tiles[n].accepted
-        terms.collective = where_equal(accepted, fill(1), terms.trial_collective, terms.collective)
-        if self.has_forces:
-            for label in range(self.particles):
-                terms.gradient[label] = choose(
-                    accepted, fill(1), terms.trial_gradient[label], terms.gradient[label]
-                )
-
-    cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
-        """U = A + B, where A goes as beta and as V, and the force term B as beta^3 and V^2."""
-        cdef int n, label, first = self.first_label[kind], end = self.first_label[kind + 1]
-        cdef double wall = 0, b = 0, own_b = 0, a_prime = 0, b_prime = 0, dilation = 0
-        cdef lanes work
-        cdef lanes bends[2]
-        cdef Terms* terms
-        cdef const Points* position
-        cdef const Points* gradient
-        for n in range(self.tile_count):
-            terms, position = &self.terms[n], self.tiles[n].position
-            gradient = terms.gradient
-            if self.has_wall:
-                wall += sum_lanes(terms.potential_weight * self.add_wall(position, gradient))
-                gradient = self.whole_gradient
-            self.transpose(deviation, point.origin(), n, self.deviation)
-            work = fill(0)
-            for label in range(self.particles):
-                work = work + dot(gradient[label], self.deviation[label])
-                self.velocity[label] = times(fill(self.diffusion[label]), gradient[label])
-            a_prime += sum_lanes(terms.potential_weight * work)
-            dilation += sum_lanes(terms.potential_weight * terms.virial)
-            if self.has_forces:
-                b += sum_lanes(terms.force_weight * self.squares(gradient, 0, self.particles))
-                own_b += sum_lanes(terms.force_weight * self.squares(gradient, first, end))
-                self.curvatures(position, bends)
-                b_prime += 2 * sum_lanes(terms.force_weight * bends[0])
-                dilation += 2 * sum_lanes(terms.force_weight * bends[1])
-            self.write_offsets(n, offset)
-        cdef double a = self.potential_total + wall
-        return Slopes(
-            beta=a + 3 * b,
-            beta_beta=6 * b,
-            stretch=a_prime + b_prime,
-            stretch_beta=a_prime + 3 * b_prime,
-            coupling=a + 2 * b,
-            dilation=dilation,
-            mass=own_b,
-            wall=wall,
+    cdef void commit_batch(self, int n, int tile) noexcept nogil:
+        cdef int group, label
+        cdef const Batch* batch = &self.batches[n]
+        cdef Terms* terms = &self.terms[tile]
+        cdef Points* gradient = terms.gradient
+        cdef const Points* trial = self.trials[n].gradient
+        cdef Partners partners
+        cdef lanes accepted = where_equal(batch.tile, fill(tile), batch.accepted, fill(0))
+        if not lanes_above(accepted, fill(0)):
+            return
+        terms.collective = where_equal(
+            accepted, fill(1), self.trials[n].collective, terms.collective
         )
-
-    cdef void curvatures(self, const Points* position, lanes* bends) noexcept nogil:
-        """velocity . Hessian of V . deviation; and in a box, the same for a dilation."""
-        cdef int label, other, group, end, particles = self.particles
-        cdef Spline spline
-        cdef Cell cell = self.cell
-        cdef const Points* deviation = self.deviation
-        cdef const Points* velocity = self.velocity
-        cdef Points r, relative, centre = mean(position, self.paths.mass, particles)
-        cdef Points mean_velocity = mean(velocity, self.paths.mass, particles)
-        cdef Points mean_deviation = mean(deviation, self.paths.mass, particles)
-        cdef Radial potential
-        cdef lanes row, dilation
-        bends[0] = bends[1] = fill(0)
-        for label in range(particles):
-            r, dilation = position[label], fill(0)
-            row = external_curvature(&self.external, label, r, velocity[label], deviation[label])
-            if self.has_wall:
-                r = minus(position[label], centre)
-                row = row + hessian_product(
-                    wall_at(&self.wall, r),
-                    r,
-                    minus(velocity[label], mean_velocity),
-                    minus(deviation[label], mean_deviation),
-                )
-            for group in range(self.groups - 1):
-                spline = self.splines[self.paths.kind[label] * self.groups + group]
-                if not spline.table:
-                    continue
-                end = min(label, self.first_label[group + 1])
-                for other in range(self.first_label[group], end):
-                    r = separation(&cell, position[label], position[other])
-                    potential = spline_at(&spline, r)
-                    relative = minus(velocity[label], velocity[other])
-                    row = row + hessian_product(
-                        potential, r, relative, minus(deviation[label], deviation[other])
-                    )
-                    if cell.periodic:
-                        dilation = dilation + hessian_product(potential, r, relative, r)
-            bends[0], bends[1] = bends[0] + row, bends[1] + dilation
-
-    cdef double lambda_share(self, int kind, int a, int b) noexcept nogil:
-        """That of `kind` in the pair's lambda. The fixed centre has none."""
-        cdef double first = self.paths.diffusion[a] if a < self.paths.kinds else 0
-        cdef double second = self.paths.diffusion[b]
-        return (first * (a == kind) + second * (b == kind)) / (first + second)
-
-    cdef void write_offsets(self, int n, Point* offset) noexcept nogil:
-        """Adding h O to V adds h (v O + 2 u lambda grad V . grad O) to the action, in terms of the
-        weights. To the same order, that is h v O at a shift of 2 (u / v) lambda grad V."""
-        cdef int lane, label, particles = self.particles
-        cdef lanes ratios = 2 * self.terms[n].force_weight / self.terms[n].potential_weight
-        cdef double ratio
-        for lane in range(min(<int>LANES, self.paths.layers - n * LANES)):
-            ratio = (<real*>&ratios)[lane]
-            for label in range(particles):
-                offset[(n * LANES + lane) * particles + label] = point.times(
-                    ratio, get(&self.velocity[label], lane)
-                )
+        for group in range(self.groups if self.has_forces else 0):
+            partners = batch.partners[group]
+            for label in partners.label[:partners.count]:
+                gradient[label] = choose(accepted, fill(1), trial[label], gradient[label])
 
 
-cdef inline void replace_mover(
-    Points* out, const Points* points, int count, const Tile* tile, Points own
-) noexcept nogil:
-    """Copy `points`, with `own` for the label that moves in each lane."""
-    cdef int n
-    cdef lanes label = fill(0), mover = tile.mover
-    for n in range(count):
-        out[n] = choose(mover, label, own, points[n])
-        label = label + 1
+cdef inline void replace_movers(Points* points, Batch* batch, Points own) noexcept nogil:
+    """Give `own` to the label that moves in each lane."""
+    cdef int label
+    for label in batch.movers[:batch.mover_count]:
+        points[label] = choose(batch.mover, fill(label), own, points[label])

@@ -41,6 +41,17 @@ PRIMITIVE lanes root(lanes value) { /* one Newton step, which leaves the divider
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) {
     return _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_NEQ_UQ), yes, no);
 }
+PRIMITIVE unsigned lanes_above(lanes a, lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
+PRIMITIVE lanes where_above(lanes a, lanes b, lanes yes, lanes no) {
+    return _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ), no, yes);
+}
+PRIMITIVE real highest(lanes values) { return _mm512_reduce_max_ps(values); }
+PRIMITIVE int list_lanes(unsigned bits, int first, int *out) {
+    __m512i all = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    all = _mm512_add_epi32(all, _mm512_set1_epi32(first));
+    _mm512_storeu_si512(out, _mm512_maskz_compress_epi32(bits, all));
+    return __builtin_popcount(bits);
+}
 
 #else /* The other paths load a row of the table for each lane. */
 
@@ -87,6 +98,12 @@ PRIMITIVE lanes root(lanes value) { return _mm256_sqrt_ps(value); }
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) {
     return _mm256_blendv_ps(no, yes, _mm256_cmp_ps(a, b, _CMP_EQ_OQ));
 }
+PRIMITIVE unsigned lanes_above(lanes a, lanes b) {
+    return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GT_OQ));
+}
+PRIMITIVE lanes where_above(lanes a, lanes b, lanes yes, lanes no) {
+    return _mm256_blendv_ps(no, yes, _mm256_cmp_ps(a, b, _CMP_GT_OQ));
+}
 
 #elif defined(LANES_PORTABLE)
 
@@ -116,6 +133,11 @@ PRIMITIVE lanes root(lanes value) {
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) {
     return blend(a == b, yes, no);
 }
+PRIMITIVE unsigned lanes_above(lanes a, lanes b) {
+    lane_mask bits = (a > b) & (lane_mask){1, 2, 4, 8};
+    return bits[0] | bits[1] | bits[2] | bits[3];
+}
+PRIMITIVE lanes where_above(lanes a, lanes b, lanes yes, lanes no) { return blend(a > b, yes, no); }
 
 #elif defined(LANES_DOUBLE)
 
@@ -133,7 +155,23 @@ PRIMITIVE lanes fill(real value) { return value; }
 PRIMITIVE lanes at_least(lanes value, lanes limit) { return value > limit ? value : limit; }
 PRIMITIVE lanes root(lanes value) { return sqrt(value); }
 PRIMITIVE lanes where_equal(lanes a, lanes b, lanes yes, lanes no) { return a == b ? yes : no; }
+PRIMITIVE unsigned lanes_above(lanes a, lanes b) { return a > b; }
+PRIMITIVE lanes where_above(lanes a, lanes b, lanes yes, lanes no) { return a > b ? yes : no; }
 
 #endif
+
+PRIMITIVE real highest(lanes values) {
+    const real *each = (const real *)&values;
+    real most = each[0];
+    for (int lane = 1; lane < LANES; lane++) most = each[lane] > most ? each[lane] : most;
+    return most;
+}
+
+PRIMITIVE int list_lanes(unsigned bits, int first, int *out) {
+    int count = 0;
+    for (; bits; bits &= bits - 1) out[count++] = first + __builtin_ctz(bits);
+    return count;
+}
+
 #endif
 #endif

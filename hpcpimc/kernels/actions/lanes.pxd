@@ -18,6 +18,11 @@ cdef extern from "lanes.h" nogil:
     lanes at_least(lanes value, lanes limit)  # `limit` where `value` is not a number
     lanes root(lanes value)  # of a positive number
     lanes where_equal(lanes a, lanes b, lanes yes, lanes no)
+    lanes where_above(lanes a, lanes b, lanes yes, lanes no)
+    unsigned lanes_above(lanes a, lanes b)  # a bit for each
+    real highest(lanes values)
+    # Lists `first` + the lane of each bit, and returns how many. It may write LANES numbers.
+    int list_lanes(unsigned bits, int first, int* out)
 
 
 cdef struct Points:
@@ -26,6 +31,10 @@ cdef struct Points:
 
 cdef inline Points zeros() noexcept nogil:
     return Points(fill(0), fill(0), fill(0))
+
+
+cdef inline Points repeated(Point point) noexcept nogil:
+    return Points(fill(point.x), fill(point.y), fill(point.z))
 
 
 cdef inline Points plus(Points a, Points b) noexcept nogil:

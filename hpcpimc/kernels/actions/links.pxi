@@ -27,13 +27,17 @@ cdef struct Link:
     Points middle, step
 
 
-# What the action keeps for each tile. A link goes by the bead that it ends on.
+# The links of a tile, by label. A link goes by the bead that it ends on.
 cdef struct Links:
+    Points* middle
+    Points* step
+
+
+# Those of a batch.
+cdef struct LinkChange:
     Link old, new
     lanes old_counts, new_counts  # 0 where the link is the worm's gap
-    lanes exists  # 0 past the last layer
     lanes change
-    Link* link  # by label
 
 
 # The tables of one temperature, as [group, group].
@@ -52,12 +56,13 @@ cdef class LinkAction(BeadAction):
     """
 
     cdef Links* links
+    cdef lanes* exists  # by tile: 0 past the last layer
+    cdef LinkChange* changes
     cdef Level* levels
     cdef Level* level
     cdef int level_count
-    cdef bint ends_only  # within `weigh_beads`
     # Work space for one tile, by label.
-    cdef Link* link_deviation
+    cdef Links spliced_links, link_deviation
     cdef Waiting* waiting
 
     def __init__(self, Paths paths, tables, surroundings):
@@ -66,10 +71,13 @@ cdef class LinkAction(BeadAction):
         cdef int n, layer
         self.links = <Links*>allocate(self.memory, self.tile_count, sizeof(Links))
         for n in range(self.tile_count):
-            self.links[n].link = <Link*>allocate(self.memory, self.particles + 1, sizeof(Link))
+            self.links[n] = Links(self.allocate_points(), self.allocate_points())
+        self.exists = <lanes*>allocate(self.memory, self.tile_count, sizeof(lanes))
         for layer in range(paths.layers):
-            (<real*>&self.links[layer // LANES].exists)[layer % LANES] = 1
-        self.link_deviation = <Link*>allocate(self.memory, self.particles + 1, sizeof(Link))
+            (<real*>self.exists)[layer] = 1
+        self.changes = <LinkChange*>allocate(self.memory, self.tile_count, sizeof(LinkChange))
+        self.spliced_links = Links(self.allocate_points(), self.allocate_points())
+        self.link_deviation = Links(self.allocate_points(), self.allocate_points())
         self.waiting = <Waiting*>allocate(self.memory, self.particles + 1, sizeof(Waiting))
         self.level_count = len(tables)
         self.levels = <Level*>allocate(self.memory, self.level_count, sizeof(Level))
@@ -109,13 +117,16 @@ cdef class LinkAction(BeadAction):
         self.splines = self.level.ends[<int>VALUE]
         BeadAction.load(self)
         for n in range(self.tile_count):
-            self.gather(n, NULL, self.links[n].link)
             for a in range(self.groups):
                 for b in range(a + 1):
                     if self.splines[a * self.groups + b].table:
-                        self.total += sum_lanes(self.links[n].exists * self.sum_links(n, a, b))
+                        self.total += sum_lanes(self.exists[n] * self.sum_links(n, a, b))
 
-    cdef void gather(self, int n, const Point* deviation, Link* out) noexcept nogil:
+    cdef void load_tile(self, int n) noexcept nogil:
+        BeadAction.load_tile(self, n)
+        self.gather(n, NULL, self.links[n])
+
+    cdef void gather(self, int n, const Point* deviation, Links out) noexcept nogil:
         """The links of the n-th tile; or, given a `deviation` by bead, the rates of theirs."""
         cdef int lane, label, bead
         cdef Point end, step
@@ -128,98 +139,136 @@ cdef class LinkAction(BeadAction):
                 else:
                     end = point.minus(self.paths.position[bead], self.zero)
                     step = self.paths.link_into(bead)
-                put_link(&out[label], lane, end, step)
+                put_link(&out.middle[label], &out.step[label], lane, end, step)
 
     cdef lanes sum_links(self, int n, int a, int b) noexcept nogil:
-        cdef int label, end
-        cdef lanes total = fill(0)
+        cdef int label
+        cdef Links links = self.links[n]
+        cdef const LinkTable* table = &self.level.links[a * self.groups + b]
+        cdef Link own
+        cdef lanes nobody = fill(-1), total = fill(0)
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            end = min(label, self.first_label[b + 1])
-            total = total + self.with_group(
-                n, &self.links[n].link[label], a, b, end, fill(-1), fill(-1)
+            own.middle = links.middle[label]
+            own.step = links.step[label]
+            total = total + self.with_partners(
+                table, &own, links, self.earlier(n, label, b), nobody, nobody
             )
         return total
 
-    cdef lanes with_group(
-        self, int n, const Link* own, int kind, int group, int end, lanes mover, lanes gap
+    cdef lanes with_partners(
+        self,
+        const LinkTable* shared,
+        const Link* own,
+        Links links,
+        Partners partners,
+        lanes mover,
+        lanes gap,
     ) noexcept nogil:
-        """The action of `own` with the links of a group, up to label `end`, but for two labels."""
-        cdef int other, first = self.first_label[group]
-        cdef LinkTable table = self.level.links[kind * self.groups + group]
+        """The action of `own` with the links of these partners, but for two labels."""
+        cdef int n, other
+        cdef LinkTable table = shared[0]
         cdef Cell cell = self.cell
-        cdef const Link* link = self.links[n].link
         cdef Waiting* waiting = self.waiting
         cdef Points middle = own.middle, step = own.step
-        cdef lanes label = fill(first)
-        for other in range(first, end):
+        cdef lanes label
+        for n in range(partners.count):
+            other = partners.label[n]
+            label = fill(other)
             enqueue(
-                &waiting[other - first],
+                &waiting[n],
                 &table,
-                separation(&cell, middle, link[other].middle),
-                minus(step, link[other].step),
+                separation(&cell, middle, links.middle[other]),
+                minus(step, links.step[other]),
                 where_equal(mover, label, fill(0), where_equal(gap, label, fill(0), fill(1))),
             )
-            label = label + 1
-        return weighted_sum(&table, waiting, end - first)
+        return weighted_sum(&table, waiting, partners.count)
+
+    cdef void lay_out(self, Segment segment) noexcept nogil:
+        """The worm's gap is given no length, so that it widens no search."""
+        cdef int n, bead, lane
+        cdef LinkChange* link
+        cdef Point end, step
+        BeadAction.lay_out(self, segment)
+        for n in range(1, segment.links + 1):
+            bead, lane = segment.bead[n], self.places[n].lane
+            link = &self.changes[self.places[n].batch]
+            end = point.minus(self.paths.position[bead], self.zero)
+            step = self.paths.link_into(bead) if bead != self.paths.tail else point.origin()
+            put_link(&link.old.middle, &link.old.step, lane, end, step)
+            end = point.minus(point.minus(segment.position[n], segment.frame[n]), self.zero)
+            step = point.minus(segment.position[n], segment.position[n - (n != segment.gap)])
+            put_link(&link.new.middle, &link.new.step, lane, end, step)
+            (<real*>&link.old_counts)[lane] = bead != self.paths.tail
+            (<real*>&link.new_counts)[lane] = n != segment.gap
 
     cdef void weigh(self, Segment segment) noexcept nogil:
-        cdef int n, bead
-        cdef unsigned int lane, layer
-        cdef Links* links
-        cdef Point end, step
-        for n in range(1, segment.links + 1):
-            layer, bead = self.layer_of(segment, n), segment.bead[n]
-            links, lane = &self.links[layer // LANES], layer % LANES
-            end = point.minus(self.paths.position[bead], self.zero)
-            put_link(&links.old, lane, end, self.paths.link_into(bead))
-            end = point.minus(point.minus(segment.position[n], segment.frame[n]), self.zero)
-            step = point.minus(segment.position[n], segment.position[n - 1])
-            put_link(&links.new, lane, end, step)
-            (<real*>&links.old_counts)[lane] = bead != self.paths.tail
-            (<real*>&links.new_counts)[lane] = n != segment.gap
+        """The ends are a third of the work, and enough to refuse most long proposals."""
+        cdef int n
         BeadAction.weigh(self, segment)
+        if not segment.survives():
+            return
+        for n in range(self.batch_count):
+            self.weigh_links(n)
+        for n in range(1, segment.links + 1):
+            segment.change[n] += self.link_change(n)
+
+    cdef inline double link_change(self, int entry) noexcept nogil:
+        return (<real*>&self.changes[self.places[entry].batch].change)[self.places[entry].lane]
 
     cdef void weigh_beads(self, Segment segment) noexcept nogil:
-        self.ends_only = True
         BeadAction.weigh(self, segment)
-        self.ends_only = False
 
-    cdef void weigh_tile(self, int n) noexcept nogil:
-        cdef int group, end, layer = self.paths.tail // self.particles
-        cdef Links* links = &self.links[n]
-        cdef lanes new, old, total = fill(0), mover = self.tiles[n].mover, gap = fill(-1)
-        if self.paths.tail >= 0 and layer // LANES == n:
+    cdef void weigh_links(self, int n) noexcept nogil:
+        cdef int group, layer = self.paths.tail // self.particles
+        cdef const Batch* batch = &self.batches[n]
+        cdef LinkChange* link = &self.changes[n]
+        cdef Links front = self.links[batch.front], back = self.links[batch.back]
+        cdef Links links = Links(
+            self.spliced(batch, front.middle, back.middle, self.spliced_links.middle),
+            self.spliced(batch, front.step, back.step, self.spliced_links.step),
+        )
+        cdef const LinkTable* table
+        cdef Partners partners
+        cdef lanes new, old, gap = fill(-1)
+        if self.paths.tail >= 0 and (<real*>&batch.tile)[layer % LANES] == layer // LANES:
             (<real*>&gap)[layer % LANES] = self.paths.tail - layer * self.particles
-        BeadAction.weigh_tile(self, n)
-        if self.ends_only:
-            return
+        link.change = fill(0)
         for group in range(self.groups):
             if self.splines[self.kind * self.groups + group].table:
-                end = self.first_label[group + 1]
-                new = self.with_group(n, &links.new, self.kind, group, end, mover, gap)
-                old = self.with_group(n, &links.old, self.kind, group, end, mover, gap)
-                total = total + (links.new_counts * new - links.old_counts * old)
-        links.change = total
-        self.tiles[n].change = self.tiles[n].change + total
+                table = &self.level.links[self.kind * self.groups + group]
+                partners = batch.partners[group]
+                new = self.with_partners(table, &link.new, links, partners, batch.mover, gap)
+                old = self.with_partners(table, &link.old, links, partners, batch.mover, gap)
+                link.change = link.change + (link.new_counts * new - link.old_counts * old)
 
     cdef void commit(self, Segment segment) noexcept nogil:
-        cdef int n, label
-        cdef unsigned int lane, layer
-        cdef Links* links
-        BeadAction.commit(self, segment)
+        cdef int n
+        cdef Place place
+        cdef Links links
+        cdef const Link* new
         for n in range(1, segment.links + 1):
             if segment.accepted[n]:
-                layer = self.layer_of(segment, n)
-                links, lane = &self.links[layer // LANES], layer % LANES
-                label = segment.bead[n] - layer * self.particles
-                put(&links.link[label].middle, lane, get(&links.new.middle, lane))
-                put(&links.link[label].step, lane, get(&links.new.step, lane))
+                place = self.places[n]
+                links, new = self.links[place.tile], &self.changes[place.batch].new
+                put(&links.middle[place.label], place.lane, get(&new.middle, place.lane))
+                put(&links.step[place.label], place.lane, get(&new.step, place.lane))
+        BeadAction.commit(self, segment)
+
+    cdef int points_of_label(self, int tile, int label, Points* sets) noexcept nogil:
+        cdef int count = BeadAction.points_of_label(self, tile, label, sets)
+        sets[count] = self.links[tile].middle[label]
+        return count + 1
+
+    cdef int points_of_batch(self, int n, Points* sets) noexcept nogil:
+        cdef int count = BeadAction.points_of_batch(self, n, sets)
+        sets[count] = self.changes[n].old.middle
+        sets[count + 1] = self.changes[n].new.middle
+        return count + 2
 
     cdef double weigh_loose_end(self, Segment segment) noexcept nogil:
         """The new link counts in full."""
-        cdef unsigned int layer = self.layer_of(segment, 1)
         cdef double half = Action.weigh_loose_end(self, segment)
-        return half + (<real*>&self.links[layer // LANES].change)[layer % LANES] / 2
+        return half + self.link_change(1) / 2
 
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         """u depends on lambda tau and on g tau alone, which gives its derivative by lambda."""
@@ -248,9 +297,11 @@ cdef class LinkAction(BeadAction):
         cdef const Points* position = self.tiles[n].position
         cdef Points r
         cdef Radial term
+        cdef Partners partners
         cdef Sums sums = no_sums()
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            for other in range(self.first_label[b], min(label, self.first_label[b + 1])):
+            partners = self.earlier(n, label, b)
+            for other in partners.label[:partners.count]:
                 r = separation(&cell, position[label], position[other])
                 term = spline_at(&by_beta, r)
                 sums.beta = sums.beta + term.value
@@ -259,7 +310,7 @@ cdef class LinkAction(BeadAction):
                 )
                 sums.beta_beta = sums.beta_beta + spline_at(&twice, r).value
                 sums.coupling = sums.coupling + spline_at(&coupled, r).value
-        add_sums(slopes, &sums, fill(time_step) * self.links[n].exists, own)
+        add_sums(slopes, &sums, fill(time_step) * self.exists[n], own)
 
     cdef void add_slopes_of_links(
         self, Slopes* slopes, int n, int a, int b, double own
@@ -267,18 +318,19 @@ cdef class LinkAction(BeadAction):
         cdef int label, other
         cdef LinkTable table = self.level.links[a * self.groups + b]
         cdef Cell cell = self.cell
-        cdef const Link* link = self.links[n].link
-        cdef const Link* rate = self.link_deviation
+        cdef Links link = self.links[n], rate = self.link_deviation
         cdef Points middle, step, d_middle, d_step
         cdef Geometry pair
         cdef LinkTerm term
+        cdef Partners partners
         cdef Sums sums = no_sums()
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            for other in range(self.first_label[b], min(label, self.first_label[b + 1])):
-                middle = separation(&cell, link[label].middle, link[other].middle)
-                step = minus(link[label].step, link[other].step)
-                d_middle = minus(rate[label].middle, rate[other].middle)
-                d_step = minus(rate[label].step, rate[other].step)
+            partners = self.earlier(n, label, b)
+            for other in partners.label[:partners.count]:
+                middle = separation(&cell, link.middle[label], link.middle[other])
+                step = minus(link.step[label], link.step[other])
+                d_middle = minus(rate.middle[label], rate.middle[other])
+                d_step = minus(rate.step[label], rate.step[other])
                 pair = geometry_of(&table, middle, step)
                 term = link_at(&table, VALUE, &pair)
                 sums.stretch = sums.stretch + slope_along(
@@ -292,12 +344,14 @@ cdef class LinkAction(BeadAction):
                 )
                 sums.beta_beta = sums.beta_beta + link_at(&table, BY_BETA_TWICE, &pair).value
                 sums.coupling = sums.coupling + link_at(&table, BY_COUPLING, &pair).value
-        add_sums(slopes, &sums, self.links[n].exists, own)
+        add_sums(slopes, &sums, self.exists[n], own)
 
 
-cdef inline void put_link(Link* link, int lane, Point end, Point step) noexcept nogil:
-    put(&link.middle, lane, point.minus(end, point.times(0.5, step)))
-    put(&link.step, lane, step)
+cdef inline void put_link(
+    Points* middles, Points* steps, int lane, Point end, Point step
+) noexcept nogil:
+    put(middles, lane, point.minus(end, point.times(0.5, step)))
+    put(steps, lane, step)
 
 
 # Parts of `Slopes`, by lane.

@@ -2,5 +2,6 @@
 
 include "tiles.pxi"
 include "beads.pxi"
+include "slopes.pxi"
 include "links.pxi"
 include "averaged.pxi"

@@ -1,6 +1,8 @@
 # Paths laid out in vector lanes. The modules beside this file each include it, with the actions
 # that build on it, and are compiled for one instruction set.
 
+from libc.math cimport INFINITY
+
 from hpcpimc.kernels cimport point
 from hpcpimc.kernels.action cimport Action
 from hpcpimc.kernels.actions.lanes cimport (
@@ -8,11 +10,27 @@ from hpcpimc.kernels.actions.lanes cimport (
     Cell,
     Points,
     cell_of,
+    choose,
     fill,
     get,
     lanes,
     put,
     real,
+    repeated,
+    separation,
+    where_equal,
+)
+from hpcpimc.kernels.actions.neighbours cimport (
+    MOST_SETS,
+    Ball,
+    Balls,
+    Partners,
+    ball_around,
+    cover,
+    get_ball,
+    mark_near,
+    put_ball,
+    take_marked,
 )
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths, Segment
@@ -21,54 +39,105 @@ from hpcpimc.kernels.point cimport Point
 
 # LANES consecutive layers. A lane is a layer, so lanes are full even for two particles.
 cdef struct Tile:
-    # The proposal: on each layer, the label that moves (or -1), from where and to where.
-    lanes mover, change, accepted
-    Points old, new
     Points* position  # by label
+    Balls* balls
+
+
+# The part of a proposal that is weighed at once: that on the `front` tile, and perhaps that on a
+# `back` tile, in other lanes.
+cdef struct Batch:
+    lanes tile            # of each lane
+    lanes mover           # on each layer, the label that moves, or -1
+    Points old, new       # from where and to where
+    lanes change, accepted
+    int front, back
+    int movers[LANES]     # the labels in `mover`
+    int mover_count
+    Partners* partners    # by group: all that the proposal may touch
+    int* labels           # room for those
+
+
+# Where an entry of the segment went.
+cdef struct Place:
+    int batch, tile, lane, label
 
 
 cdef class TiledAction(Action):
-    """Keeps the tiles in step with the paths. Subclasses weigh and commit one tile at a time.
+    """Keeps the tiles in step with the paths. Subclasses weigh and commit one batch at a time.
 
     Labels come in groups, one for each kind of particle. A last group holds one label that stays
-    at the origin, so that a fixed centre can act like any other partner.
+    at the origin, so that a fixed centre can act like any other partner. With a finite `cutoff`,
+    the partners that lie beyond it on all layers of a tile are left out.
     """
 
     cdef list memory
-    cdef int particles, groups, tile_count, touched_count
+    cdef int particles, groups, tile_count, batch_count
     cdef int* first_label  # by group, and one past the last
     cdef Tile* tiles
-    cdef int* touched  # the tiles of the last proposal
+    cdef Batch* batches  # of the last proposal
+    cdef Place* places
     cdef int kind, own_label  # of that proposal: its kind, and one label of that kind
     cdef Cell cell
     cdef bint floats  # whether nothing depends on where the origin is
     cdef Point zero  # coordinates are kept relative to it, to save their digits
+    cdef double cutoff
+    cdef bint searches
+    cdef int* everyone
+    # Work space for a search.
+    cdef unsigned* marks
+    cdef int* found
 
-    def __init__(self, Paths paths, bint floats):
+    def __init__(self, Paths paths, bint floats, double cutoff):
         super().__init__(paths)
-        cdef int n
+        cdef int n, labels = paths.particles + 1, vectors = labels // LANES + 1
         self.memory = []
         self.particles, self.groups = paths.particles, paths.kinds + 1
         self.first_label = <int*>allocate(self.memory, self.groups + 1, sizeof(int))
         for n in range(self.groups):
             self.first_label[n] = paths.first_label[n]
-        self.first_label[self.groups] = self.particles + 1
+        self.first_label[self.groups] = labels
         self.cell = cell_of(&paths.box)
         self.floats = floats and not paths.periodic
+        self.cutoff, self.searches = cutoff, cutoff < INFINITY
+        self.everyone, self.found = self.allocate_labels(), self.allocate_labels()
+        for n in range(labels):
+            self.everyone[n] = n
+        self.marks = <unsigned*>allocate(self.memory, vectors, sizeof(unsigned))
+        self.places = <Place*>allocate(self.memory, paths.layers + 1, sizeof(Place))
         self.tile_count = (paths.layers + LANES - 1) // LANES
         self.tiles = <Tile*>allocate(self.memory, self.tile_count, sizeof(Tile))
-        self.touched = <int*>allocate(self.memory, self.tile_count, sizeof(int))
+        self.batches = <Batch*>allocate(self.memory, self.tile_count, sizeof(Batch))
         for n in range(self.tile_count):
             self.tiles[n].position = self.allocate_points()
+            self.tiles[n].balls = <Balls*>allocate(self.memory, vectors, sizeof(Balls))
+            self.batches[n].partners = self.allocate_partners()
+            self.batches[n].labels = self.allocate_labels()
 
     cdef Points* allocate_points(self) except NULL:
         return <Points*>allocate(self.memory, self.particles + 1, sizeof(Points))
 
+    cdef int* allocate_labels(self) except NULL:
+        """A search writes whole vectors, at both ends of each group."""
+        return <int*>allocate(self.memory, self.particles + 2 * LANES * self.groups, sizeof(int))
+
+    cdef Partners* allocate_partners(self) except NULL:
+        cdef int group, first
+        cdef Partners* partners = <Partners*>allocate(self.memory, self.groups, sizeof(Partners))
+        for group in range(self.groups):
+            first = self.first_label[group]
+            partners[group] = Partners(self.everyone + first, self.first_label[group + 1] - first)
+        return partners
+
     cdef void load(self) noexcept nogil:
-        cdef int n
+        cdef int n, label
         self.zero = self.paths.position[0] if self.floats else point.origin()
         for n in range(self.tile_count):
-            self.transpose(self.paths.position, self.zero, n, self.tiles[n].position)
+            self.load_tile(n)
+            for label in range(self.particles if self.searches else 0):
+                self.enclose(n, label)
+
+    cdef void load_tile(self, int n) noexcept nogil:
+        self.transpose(self.paths.position, self.zero, n, self.tiles[n].position)
 
     cdef void transpose(self, const Point* beads, Point zero, int n, Points* out) noexcept nogil:
         """Copy the beads of the n-th tile into lanes. Lanes past the last layer repeat it."""
@@ -79,59 +148,170 @@ cdef class TiledAction(Action):
             for label in range(particles):
                 put(&out[label], lane, point.minus(layer[label], zero))
 
-    cdef inline unsigned int layer_of(self, Segment segment, int entry) noexcept nogil:
-        cdef int layer = segment.first_layer + entry
-        return layer - self.paths.layers if layer >= self.paths.layers else layer
-
     cdef void weigh(self, Segment segment) noexcept nogil:
-        cdef int n, bead
-        cdef unsigned int lane, layer
-        cdef Tile* tile = NULL
-        cdef Point new
+        cdef int n
+        cdef Batch* batches = self.batches
+        cdef const Place* places = self.places
         self.kind, self.own_label = segment.kind, self.first_label[segment.kind]
-        self.touched_count = 0
+        self.lay_out(segment)
+        for n in range(self.batch_count):
+            if self.searches:
+                self.find_partners(n)
+            self.weigh_batch(n)
         for n in range(1, segment.links + 1):
-            layer = self.layer_of(segment, n)
-            lane = layer % LANES
-            if n == 1 or lane == 0:
-                tile = self.touch(layer // LANES)
-            bead = segment.bead[n]
-            new = point.minus(segment.position[n], segment.frame[n])
-            (<real*>&tile.mover)[lane] = bead - <int>layer * self.particles
-            put(&tile.old, lane, point.minus(self.paths.position[bead], self.zero))
-            put(&tile.new, lane, point.minus(new, self.zero))
-        for n in range(self.touched_count):
-            self.weigh_tile(self.touched[n])
-        for n in range(1, segment.links + 1):
-            layer = self.layer_of(segment, n)
-            segment.change[n] = (<real*>&self.tiles[layer // LANES].change)[layer % LANES]
+            segment.change[n] = (<real*>&batches[places[n].batch].change)[places[n].lane]
 
-    cdef inline Tile* touch(self, int n) noexcept nogil:
-        """The n-th tile, cleared for a proposal unless the segment has come round to it again."""
-        if self.touched_count == 0 or n != self.touched[0]:
-            self.touched[self.touched_count] = n
-            self.touched_count += 1
-            self.tiles[n].mover = fill(-1)
-            self.tiles[n].accepted = fill(0)
-        return &self.tiles[n]
+    cdef void lay_out(self, Segment segment) noexcept nogil:
+        """Give each tile a batch. The last shares that of the first if their lanes differ."""
+        cdef int layers = self.paths.layers, entry = 1, count
+        cdef int layer = (segment.first_layer + 1) % layers, first_lane = layer % LANES
+        self.batch_count = 0
+        while entry <= segment.links:
+            count = min(segment.links + 1 - entry, layers - layer, LANES - layer % LANES)
+            if entry > 1 and entry + count > segment.links and count <= first_lane:
+                self.batches[0].back = layer // LANES
+                self.fill_batch(0, segment, entry, layer, count)
+            else:
+                clear_batch(&self.batches[self.batch_count], layer // LANES)
+                self.fill_batch(self.batch_count, segment, entry, layer, count)
+                self.batch_count += 1
+            entry, layer = entry + count, layer + count if layer + count < layers else 0
+
+    cdef inline void fill_batch(
+        self, int n, Segment segment, int first, int layer, int count
+    ) noexcept nogil:
+        """Put so many entries, from the `first` on that layer, into the n-th batch."""
+        cdef int entry, label, last_label = -1, particles = self.particles
+        cdef int tile = layer // LANES, lane = layer % LANES
+        cdef Batch* batch = &self.batches[n]
+        cdef Place* places = self.places
+        cdef Point zero = self.zero
+        cdef const int* bead = segment.bead
+        cdef const Point* old = self.paths.position
+        cdef const Point* new = segment.position
+        cdef const Point* frame = segment.frame
+        for entry in range(first, first + count):
+            label = bead[entry] - layer * particles
+            if label != last_label:
+                batch.movers[batch.mover_count] = last_label = label
+                batch.mover_count += 1
+            places[entry] = Place(n, tile, lane, label)
+            (<real*>&batch.tile)[lane], (<real*>&batch.mover)[lane] = tile, label
+            put(&batch.old, lane, point.minus(old[bead[entry]], zero))
+            put(&batch.new, lane, point.minus(point.minus(new[entry], frame[entry]), zero))
+            layer, lane = layer + 1, lane + 1
+
+    cdef Points* spliced(
+        self, const Batch* batch, Points* front, Points* back, Points* room
+    ) noexcept nogil:
+        """What the partners of a batch have, by label, given what they have on its two tiles."""
+        if front == back:
+            return front
+        cdef int group, other
+        cdef Partners partners
+        cdef lanes tile = batch.tile, own = fill(batch.front)
+        for group in range(self.groups):
+            partners = batch.partners[group]
+            for other in partners.label[:partners.count]:
+                room[other] = choose(tile, own, front[other], back[other])
+        return room
 
     cdef void commit(self, Segment segment) noexcept nogil:
-        cdef int n, label
-        cdef unsigned int lane, layer
-        cdef Tile* tile
+        cdef int n
+        cdef Place place, last = Place(0, -1, 0, 0)
         Action.commit(self, segment)
         for n in range(1, segment.links + 1):
             if segment.accepted[n]:
-                layer = self.layer_of(segment, n)
-                tile, lane = &self.tiles[layer // LANES], layer % LANES
-                label = segment.bead[n] - layer * self.particles
-                put(&tile.position[label], lane, get(&tile.new, lane))
-                (<real*>&tile.accepted)[lane] = 1
-        for n in range(self.touched_count):
-            self.commit_tile(self.touched[n])
+                place = self.places[n]
+                put(
+                    &self.tiles[place.tile].position[place.label],
+                    place.lane,
+                    get(&self.batches[place.batch].new, place.lane),
+                )
+                (<real*>&self.batches[place.batch].accepted)[place.lane] = 1
+        for n in range(self.batch_count):
+            self.commit_batch(n, self.batches[n].front)
+            if self.batches[n].back != self.batches[n].front:
+                self.commit_batch(n, self.batches[n].back)
+        for n in range(1, segment.links + 1 if self.searches else 0):
+            place = self.places[n]
+            if segment.accepted[n] and (place.tile != last.tile or place.label != last.label):
+                self.enclose(place.tile, place.label)
+                last = place
 
-    cdef void weigh_tile(self, int n) noexcept nogil:
-        """Set the tile's `change`."""
+    cdef void weigh_batch(self, int n) noexcept nogil:
+        """Set the batch's `change`."""
 
-    cdef void commit_tile(self, int n) noexcept nogil:
-        """Keep what was computed for the tile's `accepted` lanes."""
+    cdef void commit_batch(self, int n, int tile) noexcept nogil:
+        """Keep what was computed for the batch's `accepted` lanes on that tile."""
+
+    cdef int points_of_label(self, int tile, int label, Points* sets) noexcept nogil:
+        """The sets of points through which it interacts, and how many those are."""
+        sets[0] = self.tiles[tile].position[label]
+        return 1
+
+    cdef int points_of_batch(self, int n, Points* sets) noexcept nogil:
+        sets[0] = self.batches[n].old
+        sets[1] = self.batches[n].new
+        return 2
+
+    cdef void enclose(self, int tile, int label) noexcept nogil:
+        cdef Points sets[MOST_SETS]
+        cdef int n, count = self.points_of_label(tile, label, sets)
+        cdef Point seed = get(&sets[0], 0)
+        for n in range(count):
+            sets[n] = separation(&self.cell, sets[n], repeated(seed))
+        put_ball(self.tiles[tile].balls, label, ball_around(seed, sets, count))
+
+    cdef void find_partners(self, int n) noexcept nogil:
+        """A worm's slide takes beads from one place to another, and so needs several balls."""
+        cdef Points sets[MOST_SETS]
+        cdef Ball balls[MOST_SETS * LANES]
+        cdef Batch* batch = &self.batches[n]
+        cdef int group, ball, first, end, count = self.points_of_batch(n, sets)
+        count = cover(&self.cell, sets, count, batch.mover, self.cutoff, balls)
+        for group in range(self.groups):
+            first, end = self.first_label[group], self.first_label[group + 1]
+            for ball in range(count):
+                self.mark_around(batch.front, balls[ball], self.cutoff, first, end)
+                if batch.back != batch.front:
+                    self.mark_around(batch.back, balls[ball], self.cutoff, first, end)
+            batch.partners[group] = take_marked(
+                self.marks, first, end, batch.labels + first + 2 * LANES * group
+            )
+
+    cdef void mark_around(
+        self, int tile, Ball ball, double reach, int first, int end
+    ) noexcept nogil:
+        ball.radius += reach
+        mark_near(self.cell, self.tiles[tile].balls, ball, first, end, self.marks)
+
+    cdef inline Partners earlier(self, int tile, int label, int group) noexcept nogil:
+        """The partners of a label that come before it: a sum over those has each pair once."""
+        cdef int first = self.first_label[group], end = min(label, self.first_label[group + 1])
+        if not self.searches or end <= first:
+            return Partners(self.everyone + first, max(end - first, 0))
+        self.mark_around(tile, get_ball(self.tiles[tile].balls, label), self.cutoff, first, end)
+        return take_marked(self.marks, first, end, self.found)
+
+    cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil:
+        if not self.searches:
+            return Action.nearby(self, here, reach, layer, kind, out)
+        cdef int n, first = self.first_label[kind], end = self.first_label[kind + 1]
+        here = point.minus(here, self.zero)
+        self.mark_around(layer // LANES, Ball(here, 0), reach, first, end)
+        cdef Partners partners = take_marked(self.marks, first, end, self.found)
+        for n in range(partners.count):
+            out[n] = partners.label[n]
+        return partners.count
+
+
+cdef inline void clear_batch(Batch* batch, int tile) noexcept nogil:
+    batch.front = batch.back = tile
+    batch.tile, batch.mover, batch.accepted = fill(tile), fill(-1), fill(0)
+    batch.mover_count = 0
+
+
+cdef inline lanes by_tile(const Batch* batch, lanes front, lanes back) noexcept nogil:
+    """For each lane of a batch, the value that its own tile has."""
+    return where_equal(batch.tile, fill(batch.front), front, back)

@@ -1,7 +1,7 @@
 """The canonical worm, which samples permutations, windings and the one-body density matrix."""
 
 from cpython.ref cimport PyObject
-from libc.math cimport M_PI, exp, log, lround, pow
+from libc.math cimport M_PI, exp, log, lround, pow, sqrt
 
 from hpcpimc.kernels.box cimport (
     Images,
@@ -21,6 +21,8 @@ cdef enum:
     LINKS, WEIGHT, ATTEMPTS
 cdef enum:
     CLOSED_STEPS, OPEN_STEPS, CUTS, OPENINGS, SWAPS_TRIED, SWAPS_ACCEPTED
+cdef enum:
+    FARTHEST = 9  # a pivot's propagator is at least e^-9 of the peak
 
 
 cdef class Worm(Move):
@@ -40,7 +42,9 @@ cdef class Worm(Move):
     COUNTS = ("closed_steps", "open_steps", "cuts", "openings", "swaps_tried", "swaps_accepted")
 
     cdef list memory
-    cdef double* propagator
+    cdef int* pivots  # labels
+    cdef double* propagator  # to each
+    cdef int pivot_count
     cdef int head, links
     cdef bint exchanges
     cdef PyObject** watchers
@@ -49,6 +53,7 @@ cdef class Worm(Move):
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
         self.memory = []
+        self.pivots = <int*>allocate(self.memory, self.labels, sizeof(int))
         self.propagator = <double*>allocate(self.memory, self.labels, sizeof(double))
         self.exchanges = True
 
@@ -104,12 +109,12 @@ cdef class Worm(Move):
     cdef inline double typical_spread(self) noexcept nogil:
         return self.paths.spread(self.kind, 0, self.paths.layers) * self.links / self.paths.layers
 
-    cdef double opening_cost(self, const Images* images) noexcept nogil:
-        """ln(rho / C), with rho the free propagator between the ends of the segment.
+    cdef double opening_cost(self, const Images* images, Point chord) noexcept nogil:
+        """ln(rho / C), with rho the free propagator over that chord.
 
         The worm constant C is `weight` times the peak of rho over `links` mean links.
         """
-        cdef Point chord = nearest_image(&self.paths.box, self.chord())
+        chord = nearest_image(&self.paths.box, chord)
         return (
             -square(chord) / images.spread
             - 0.5 * self.paths.dimensions * log(images.spread / self.typical_spread())
@@ -124,7 +129,7 @@ cdef class Worm(Move):
         self.paths.trace(self.segment, layer * self.paths.particles + label, self.links)
         if not is_among(&images, self.chord()):  # `close` could not undo it
             return False
-        if not self.random.accepts(self.opening_cost(&images)):
+        if not self.random.accepts(self.opening_cost(&images, self.chord())):
             return False
         self.counts[CUTS] += 1
         self.paths.draw_walk(self.segment, 0, self.links - 1, self.random)
@@ -138,9 +143,10 @@ cdef class Worm(Move):
         """The reverse of `open`: replace the last beads by a bridge to the tail."""
         cdef int first = self.paths.behind(self.head, self.links - 1)
         cdef Images images = self.images_from(first // self.paths.particles)
-        self.paths.trace(self.segment, first, self.links)
-        if not self.random.accepts(-self.opening_cost(&images)):
+        cdef Point chord = minus(self.paths.position[self.paths.tail], self.paths.position[first])
+        if not self.random.accepts(-self.opening_cost(&images, chord)):
             return False
+        self.paths.trace(self.segment, first, self.links)
         if self.paths.periodic:  # the missing link may end on any image of the tail
             self.add_to_image(self.paths.tail, self.draw_detour(&images, self.chord()))
             self.paths.trace(self.segment, first, self.links)
@@ -192,7 +198,10 @@ cdef class Worm(Move):
         cdef double from_head = self.sum_propagators(&images, self.head, barred)
         if from_head == 0:
             return False
-        cdef int new_head = self.paths.behind(self.draw_pivot(from_head, barred), self.links)
+        cdef int pivot = self.draw_pivot(from_head, barred)
+        cdef int new_head = self.paths.behind(pivot, self.links)
+        if self.propagator_to(&images, self.paths.position[new_head], pivot) == 0:  # no way back
+            return False
         if self.random.uniform() * self.sum_propagators(&images, new_head, barred) >= from_head:
             return False
         self.paths.trace(self.segment, new_head, self.links)
@@ -209,33 +218,39 @@ cdef class Worm(Move):
         self.set_head(new_head)
         return True
 
+    cdef inline double propagator_to(
+        self, const Images* images, Point start, int bead
+    ) noexcept nogil:
+        """Over its peak, and 0 for a bead too far to be a pivot."""
+        cdef Point chord = minus(self.paths.position[bead], start)
+        if self.paths.periodic:
+            chord = nearest_image(&self.paths.box, chord)
+        if square(chord) > FARTHEST * images.spread:
+            return 0
+        return exp(-square(chord) / images.spread) * image_sum(images, chord)
+
     cdef double sum_propagators(self, const Images* images, int bead, int barred) noexcept nogil:
         """Tabulate the propagators from `bead` to the other beads of the layer of `barred`."""
-        cdef int n, first = barred - barred % self.paths.particles + self.first_label
-        cdef double stiffness = 1 / images.spread, total = 0
-        cdef Point* position = self.paths.position
-        cdef Point chord
-        for n in range(self.labels):
-            chord = minus(position[first + n], position[bead])
-            if self.paths.periodic:
-                chord = nearest_image(&self.paths.box, chord)
-            self.propagator[n] = (
-                0 if first + n == barred
-                else exp(-stiffness * square(chord)) * image_sum(images, chord)
-            )
+        cdef int n, pivot, layer = barred // self.paths.particles
+        cdef Point start = self.paths.position[bead]
+        cdef double total = 0, reach = 1.01 * sqrt(FARTHEST * images.spread)  # for rounding
+        self.pivot_count = self.action.nearby(start, reach, layer, self.kind, self.pivots)
+        for n in range(self.pivot_count):
+            pivot = layer * self.paths.particles + self.pivots[n]
+            self.propagator[n] = 0 if pivot == barred else self.propagator_to(images, start, pivot)
             total += self.propagator[n]
         return total
 
     cdef int draw_pivot(self, double total, int barred) noexcept nogil:
         cdef int n, chosen = 0
         cdef double remaining = self.random.uniform() * total
-        for n in range(self.labels):
+        for n in range(self.pivot_count):
             if self.propagator[n] > 0:
                 chosen = n
                 remaining -= self.propagator[n]
                 if remaining < 0:
                     break
-        return barred - barred % self.paths.particles + self.first_label + chosen
+        return barred - barred % self.paths.particles + self.pivots[chosen]
 
     cdef void report(self) noexcept nogil:
         """Grow the head by one free step to r', on the layer of the tail at r.

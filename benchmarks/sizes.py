@@ -1,0 +1,98 @@
+"""How the time of a bead and the memory grow with the atoms: in the liquid, and in a droplet."""
+
+import argparse
+import time
+import tracemalloc
+from dataclasses import dataclass, field
+from statistics import median
+from typing import Any
+
+from benchmarks.kernels import prepared
+from benchmarks.tables import print_table
+from benchmarks.workloads import liquid
+from hpcpimc.simulation.tuning import WORM_STEPS
+from hpcpimc.simulation.walker import Walker
+
+COUNTS, CUTOFF, TURNS = (128, 256, 512, 1280), 7, 9
+DROPLET = {"system": {"particles": [{"species": "He4", "count": 1000}]}, "temperatures": 1.0}
+
+
+@dataclass
+class Timer:
+    """The worm's steps in a sweep are heavy-tailed, so they are timed apart, and then counted
+    at the budget to which they are tuned."""
+
+    walker: Walker
+    sweeps: int  # in a turn
+    rest: list[float] = field(default_factory=list)
+    worm_seconds: float = 0
+    worm_steps: float = 0
+
+    @property
+    def beads(self) -> int:
+        return self.walker.paths.layers * self.walker.paths.particles
+
+    def take_turn(self) -> None:
+        rung = self.walker.rung
+        attempts = rung.fields["moves/worm/attempts"]
+        tuned, attempts[...] = float(attempts), 0
+        self.rest.append(self._seconds() / self.sweeps)
+        attempts[...] = tuned
+        rung.clear_counts()
+        self.worm_seconds += self._seconds() - self.rest[-1] * self.sweeps
+        self.worm_steps += sum(rung.fields[f"moves/worm/{k}_steps"] for k in ("open", "closed"))
+
+    def _seconds(self) -> float:
+        began = time.process_time()
+        self.walker.sample(0, self.sweeps)
+        return time.process_time() - began
+
+    def sweep_seconds(self) -> float:
+        steps = WORM_STEPS * self.beads / float(self.walker.rung.fields["moves/worm/links"])
+        return median(self.rest) + steps * self.worm_seconds / self.worm_steps
+
+    def walker_bytes(self) -> int:
+        tracemalloc.start()
+        walker = Walker(self.walker.engine, 0)
+        walker.restore(self.walker.state())
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        return size
+
+
+def timers(jobs: list[dict[str, Any]], equilibration: int, turns: int) -> list[Timer]:
+    """They take turns, so that they share the machine's noise."""
+    walkers = [prepared(job, equilibration).walkers[0] for job in jobs]
+    found = [Timer(walker, max(1, 4000 // walker.paths.particles)) for walker in walkers]
+    for _ in range(turns):
+        for timer in found:
+            timer.take_turn()
+    return found
+
+
+def show(found: list[Timer]) -> None:
+    rows, first = [], found[0].sweep_seconds() / found[0].beads
+    for timer in found:
+        seconds, size = timer.sweep_seconds(), timer.walker_bytes()
+        each = seconds / timer.beads
+        times = [f"{1e3 * seconds:.3g}", f"{1e6 * each:.2f}", f"{each / first:.2f}"]
+        memory = [f"{size / 1e6:.1f}", f"{size / timer.beads:.0f}"]
+        rows.append([timer.walker.paths.particles, timer.beads, *times, *memory])
+    titles = ["ms a sweep", "µs a bead", "Growth", "MB a walker", "Bytes a bead"]
+    print_table(["Atoms", "Beads", *titles], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("systems", nargs="*", default=["pair-product", "chin", "droplet"])
+    for name in parser.parse_args().systems:
+        print(f"{name}\n")
+        if name == "droplet":
+            show(timers([DROPLET], 60, 2))
+        else:
+            jobs = [liquid(count, cutoff=CUTOFF) | {"path": {"action": name}} for count in COUNTS]
+            show(timers(jobs, 200, TURNS))
+
+
+if __name__ == "__main__":
+    main()

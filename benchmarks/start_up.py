@@ -1,0 +1,52 @@
+"""The wall time from the command to the first sweep, beside that of importing the libraries."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+
+from benchmarks.tables import print_table
+from hpcpimc.cli.commands import JOBS
+
+TURNS = 5
+UNTIL_FIRST_SWEEP = """
+import os, sys
+from hpcpimc.__main__ import main
+from hpcpimc.simulation.ensemble import Ensemble
+Ensemble.advance = lambda *_: os._exit(7)
+main()
+"""
+MINIMAL = [UNTIL_FIRST_SWEEP, str(JOBS / "minimal.yaml")]
+COMMANDS = {
+    "Importing NumPy, h5py, pydantic and MPI": [
+        "import os, numpy, h5py, pydantic.main, mpi4py.MPI; os._exit(7)"
+    ],
+    "`harmonic`": [UNTIL_FIRST_SWEEP, str(JOBS / "harmonic.yaml")],
+    "`minimal` with Chin's action": [*MINIMAL, "--set", "path.action=chin"],
+    "`minimal`, which computes a pair-product table": MINIMAL,
+}
+
+
+def seconds(command: list[str]) -> float:
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        done = subprocess.run(
+            [sys.executable, "-c", *command], cwd=folder, env=env, capture_output=True, check=False
+        )
+        if done.returncode != 7:
+            sys.exit(done.stderr.decode())
+        return time.perf_counter() - began
+
+
+def main() -> None:
+    turns = [{name: seconds(each) for name, each in COMMANDS.items()} for _ in range(TURNS)]
+    times = {name: median(turn[name] for turn in turns) for name in COMMANDS}
+    rows = ([name, f"{t:.2f}", f"{t / min(times.values()):.1f}"] for name, t in times.items())
+    print_table(["Start-up", "Seconds", "Over the imports"], rows)
+
+
+if __name__ == "__main__":
+    main()
