@@ -195,7 +195,8 @@ def _bridges(
     if modes:
         k = np.pi * np.arange(1, modes + 1)
         waves = math.sqrt(2) * np.sin(np.outer(phases, k)) / k
-        return np.einsum("tk,pk...->pt...", waves, random.standard_normal((count, modes, *shape)))
+        amplitudes = random.standard_normal((count, modes, *shape))
+        return np.asarray(np.einsum("tk,pk...->pt...", waves, amplitudes))
     column = phases.reshape(-1, *[1] * len(shape))
     walks = np.zeros((count, len(phases), *shape))
     steps = np.sqrt(np.diff(column, axis=0)) * random.standard_normal(walks[:, 1:].shape)

@@ -125,7 +125,7 @@ class Bench:
         sides = self.sides * growth
         return r - sides * np.rint(r / sides) if len(sides) else r
 
-    def potential(self, x, growth=1):
+    def potential(self, x, growth=1, fitted=False):
         """V of each layer, for positions [layer, particle, axis], without tabulated pairs."""
         system, scales = self.job.system, self.job.scales
         total = np.sum(scales.omega**2 / (4 * self.diffusions[:, None]) * x**2, axis=(1, 2))
@@ -136,7 +136,8 @@ class Bench:
             r = np.linalg.norm(self.separations(x, kinds, growth), axis=2)
             t = np.clip((1 - (r / system.cutoff) ** 2) / 0.19, 0, 1) if system.box else 1
             switch = t**3 * (10 - 15 * t + 6 * t**2)
-            total += np.sum(PAIR_FORMULAS[potential["type"]](r) * switch, axis=1)
+            formula = PAIR_FORMULAS[potential["type"]](r) * switch
+            total += np.sum(self.engine.assembly.splines[kinds](r) if fitted else formula, axis=1)
         if wall := system.confinement:
             radii = np.linalg.norm(x - self.centre(x), axis=2)
             total += wall.strength * np.sum((radii / wall.radius) ** wall.power, axis=1)
@@ -168,14 +169,14 @@ class Bench:
         return total
 
     def potential_action(
-        self, beta=None, coupling=1, extra=None, diffusions=None, x=None, growth=1
+        self, beta=None, coupling=1, extra=None, diffusions=None, x=None, growth=1, fitted=False
     ):
         x = self.paths.positions() if x is None else x
         path, beta = self.job.path, beta or self.beta
         diffusions = self.diffusions if diffusions is None else diffusions
 
         def potential(x):
-            return coupling * self.potential(x, growth) + (extra(x) if extra else 0)
+            return coupling * self.potential(x, growth, fitted) + (extra(x) if extra else 0)
 
         tau, edges = beta / path.slices, self.edge_action(x, beta, coupling, diffusions)
         weights, nodes, blur = self.quadrature(x, growth)
@@ -244,8 +245,12 @@ class Bench:
         return np.sum(np.sum(steps**2, axis=2) / spreads + x.shape[2] / 2 * np.log(spreads))
 
     def whole_action(self, beta, diffusions=None, x=None, growth=1):
-        """-ln of the configuration's weight, normalisation included."""
+        """-ln of the configuration's weight, normalisation included.
+
+        The slopes of a partial average hold third derivatives, which must be those of the spline.
+        """
         x = self.paths.positions() if x is None else x
         diffusions = self.diffusions if diffusions is None else diffusions
         free = self.free_action(x, beta, diffusions, growth)
-        return free + self.potential_action(beta, diffusions=diffusions, x=x, growth=growth)
+        keys = {"diffusions": diffusions, "x": x, "growth": growth}
+        return free + self.potential_action(beta, **keys, fitted=self.job.path.averaged)

@@ -61,7 +61,8 @@ def test_it_gives_the_action_of_the_built_in_potential_on_the_same_kernel(own, t
         action.rebuild()
     assert actions[1].total == pytest.approx(actions[0].total, abs=2e-3)
     assert engines[1].kernel == engines[0].kernel
-    assert engines[1].splines[0, 0].grid.pieces == 32 and not engines[1].splines[0, 0].grid.rooted
+    grid = engines[1].assembly.splines[0, 0].grid
+    assert grid.pieces == 32 and not grid.rooted
 
 
 def test_a_run_keeps_its_table(tmp_path):
