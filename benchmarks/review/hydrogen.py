@@ -20,7 +20,7 @@ TARGET = 0.05  # K a molecule: the root of bias^2 + error^2
 @dataclass(frozen=True)
 class Method:
     path: Job
-    power: int  # of 1 / size in its bias
+    power: int  # of 1 / size in the leading term of its bias
     sweeps: dict[int, int]  # by size: slices, or modes
 
     def job(self, size: int) -> Job:
@@ -47,9 +47,7 @@ METHODS = {
         2,
         dict.fromkeys((32, 44, 64, 127), 30_000),
     ),
-    "fourier": Method(
-        {"action": "fourier"}, 1, {64: 40_000, 96: 20_000, 127: 20_000, 192: 15_000}
-    ),
+    "fourier": Method({"action": "fourier"}, 1, {64: 40_000, 96: 20_000, 127: 20_000, 192: 15_000}),
 }
 
 
@@ -75,7 +73,7 @@ def measure(study: Study) -> None:
     print(f"All together: {value(common, math.sqrt(variance))}, chi^2 a freedom {misfit:.1f}\n")
     rows = []
     for (name, each), limit in zip(series.items(), limits, strict=True):
-        size, seconds = each.cheapest(common)
+        size, seconds = each.cheapest(common, TARGET)
         points = zip(each.sizes, each.energies, each.errors, strict=True)
         listed = ", ".join(f"{n}: {value(mean, error)}" for n, mean, error in points)
         rows.append((seconds, [name, listed, value(*limit), f"{size:.0f}", f"{seconds:.3g}"]))
@@ -86,13 +84,13 @@ def measure(study: Study) -> None:
     for name, each in series.items():
         beads = each.sizes * (3 if name == "chin" else 1)
         left.errorbar(1 / beads, each.energies, each.errors, fmt="o-", markersize=3, label=name)
-        sizes = each.sizes[0] * np.geomspace(0.7, 300, 200)
-        right.loglog(*each.frontier(common, sizes))
+        targets = np.geomspace(0.02, 0.5, 40)
+        right.loglog([each.cheapest(common, target)[1] for target in targets], targets)
     left.axhline(common, color="black", linewidth=0.7)
     left.set(xscale="log", xlabel="1 / (beads or modes)", ylabel="energy of a molecule, K")
     left.legend(fontsize="small")
     right.axhline(TARGET, color="black", linewidth=0.7)
-    right.set(xlim=(1, 1e5), ylim=(0.01, 3), xlabel="CPU seconds", ylabel="bias and error, K")
+    right.set(xlabel="CPU seconds", ylabel="bias and error, K")
     study.save(figure, "hydrogen")
 
 
@@ -114,28 +112,26 @@ class Series:
         costs = errors**2 * [run.sweeps * seconds for run, seconds in runs]
         return cls(method.power, np.array(list(method.sweeps)), energies, errors, costs)
 
+    def terms(self, sizes: Array) -> Array:
+        """Of the bias. Against a hard core, the leading one alone does not fit these sizes."""
+        return np.asarray((self.sizes[0] / sizes[:, None]) ** (self.power + np.arange(2)))
+
     def limit(self) -> tuple[float, float]:
-        columns = (self.sizes[0] / self.sizes[:, None]) ** np.array([0, self.power])
+        columns = np.column_stack([np.ones(len(self.sizes)), self.terms(self.sizes)])
         coefficients, covariance, _ = fit(columns, self.energies, self.errors)
         return float(coefficients[0]), math.sqrt(covariance[0, 0])
 
     def bias(self, limit: float, sizes: Array) -> Array:
-        column = (self.sizes[0] / self.sizes[:, None]) ** self.power
-        (first,), _, _ = fit(column, self.energies - limit, self.errors)
-        return np.asarray(first * (self.sizes[0] / sizes) ** self.power)
+        """The most at each of the rising sizes or beyond, so that no chance zero counts."""
+        coefficients, _, _ = fit(self.terms(self.sizes), self.energies - limit, self.errors)
+        return np.maximum.accumulate(np.abs(self.terms(sizes) @ coefficients)[::-1])[::-1]
 
     def cost(self, sizes: Array) -> Array:
         """Taken to grow as the size, which flatters Fourier paths beyond those that were run."""
         return np.asarray(sizes * np.exp(np.mean(np.log(self.costs / self.sizes))))
 
-    def frontier(self, limit: float, sizes: Array) -> tuple[Array, Array]:
-        """The least time for an accuracy spends 2 `power` times the squared bias on the error."""
-        squares = self.bias(limit, sizes) ** 2
-        seconds = self.cost(sizes) / (2 * self.power * squares)
-        return seconds, np.sqrt((2 * self.power + 1) * squares)
-
-    def cheapest(self, limit: float) -> tuple[float, float]:
+    def cheapest(self, limit: float, target: float) -> tuple[float, float]:
         """The size, no less than was run, and the time that reach the target soonest."""
-        sizes = self.sizes[0] * np.geomspace(1, 1000, 1000)
-        seconds = self.cost(sizes) / np.maximum(TARGET**2 - self.bias(limit, sizes) ** 2, 1e-30)
+        sizes = self.sizes[0] * np.geomspace(1, 10_000, 1000)
+        seconds = self.cost(sizes) / np.maximum(target**2 - self.bias(limit, sizes) ** 2, 1e-30)
         return float(sizes[np.argmin(seconds)]), float(seconds.min())
