@@ -13,7 +13,7 @@ from hpcpimc.storage.blocks import schedules
 
 TRIAL_SECONDS = 0.4
 PROGRAM_BYTES = 100e6  # Python and its libraries on rank 0
-BYTES_PER_BEAD = 300  # the paths, the action's caches, and a checkpoint's copies
+BYTES_PER_BEAD = 400  # the paths, the action's caches, and a checkpoint's copies
 STORED_BYTES_PER_BEAD = 28
 
 
