@@ -9,6 +9,7 @@ from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.model.pair_product.pair import Pair
 from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable, evaluate
+from hpcpimc.model.pair_product.tabulate import tabulate
 from hpcpimc.model.spline import REGISTER_PIECES, TAPER_START
 
 Slot = tuple[int, int, int]  # the index of a temperature, and two kinds
@@ -56,8 +57,6 @@ def checked(job: Job, outcomes: Outcomes) -> Tables:
 
 @functools.lru_cache(maxsize=64)  # the tasks of a scan often share their tables
 def _tabulate(pair: Pair, time_step: float, sizes: tuple[int, ...]) -> LinkTable | str:
-    from hpcpimc.model.pair_product.tabulate import tabulate  # it loads SciPy
-
     if pair.dimensions == 1 and 0 < pair.wall < THINNEST_ROD * pair.link_length(time_step):
         return "a link is so much longer than the core that particles would cross"
     for pieces in sizes:

@@ -32,7 +32,7 @@ class DensityMatrix:
             action = semiclassical_action(self.pair, self.time_step, *ends, s2)
             density[:, far] = density_of(self.free_action(s2) + action)
         shells = (q - self.pair.wall) // self._thickness
-        for index in np.unique(shells[~far]):
+        for index in set(shells[~far]):
             within = (shells == index) & ~far
             density[:, within] = self._shell(int(index))(r[within], r_prime[within], angles)
         return density

@@ -1,10 +1,10 @@
 """The exact action of a link of no length."""
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.pair_product.density_matrix import DensityMatrix
+from hpcpimc.model.pair_product.interpolation import interpolate
 from hpcpimc.model.pair_product.kinds import action_of
 from hpcpimc.model.pair_product.semiclassical import STRAY
 
@@ -32,7 +32,7 @@ class Diagonal:
         kept = _allowed_range(density[0])
         self._r = r[kept]
         self._action = action_of(density[:, kept]) - exact.free_action(np.zeros(1))
-        self._spline = make_interp_spline(np.log(self._r - self._origin), self._action, 5, axis=1)
+        self._spacing = np.log((end - self._origin) / (start - self._origin)) / (PROBES - 1)
         self.core = float(self._r[0])
         self.reach = pair.extent
         if pair.hard_core:
@@ -42,7 +42,8 @@ class Diagonal:
 
     def __call__(self, r: Array) -> Array:
         """[kind, *r.shape]"""
-        return np.asarray(self._spline(np.log(np.clip(r, self.core, self._r[-1]) - self._origin)))
+        ratio = (np.clip(r, self.core, self._r[-1]) - self._origin) / (self.core - self._origin)
+        return interpolate(self._action, np.log(ratio) / self._spacing, 6)
 
     def radius_at(self, action: float) -> float:
         """The least distance at which u0 is at most `action`, or else the core."""

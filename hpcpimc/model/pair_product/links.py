@@ -32,7 +32,7 @@ class Links:
         angles, angle_weights = _angles(exact, q)
         r, r_prime = q + z / 2, q - z / 2
         s2 = squared_length(r[:, None], r_prime[:, None], angles)
-        ends = (diagonal(r) + diagonal(r_prime))[..., None] / 2
+        ends = diagonal(np.stack([r, r_prime])).mean(axis=1)[..., None]
         base = exact.free_action(s2) + ends
 
         density = density_of(base)

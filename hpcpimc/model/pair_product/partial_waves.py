@@ -63,5 +63,8 @@ class Shell:
         last = np.arccos(np.minimum(math.cos(math.pi / 2 / self.stride) / cosine, 1))
         nodes, weights = gauss(len(orders) + 12)
         phi = 2 * np.arccos(cosine[:, None] * np.cos(last[:, None] * nodes))
-        legendre = (np.sin(orders[:, None] * phi) / np.sin(phi / 2)) @ weights * last * 2 / math.pi
+        phases = np.empty((len(orders), *phi.shape), complex)  # products are faster than sines
+        phases[0], phases[1:] = np.exp(1j * orders[0] * phi), np.exp(1j * self.stride * phi)
+        sines = np.cumprod(phases, axis=0).imag
+        legendre = (sines / np.sin(phi / 2)) @ weights * last * 2 / math.pi
         return np.asarray(self.stride * orders / (2 * math.pi) * legendre)

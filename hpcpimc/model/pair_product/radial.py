@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import null_space
-from scipy.special import exprel
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.pair_product.pair import Pair
@@ -54,7 +52,9 @@ class RadialBasis:
         """
         diagonals = self.potential + self.pair.diffusion * barriers[:, None] / self.r**2
         hamiltonians = self.kinetic + diagonals[:, :, None] * np.eye(self.count)
-        allowed = null_space(self(np.array([self.start]))) if pinned else np.eye(self.count)
+        allowed = np.eye(self.count)
+        if pinned:  # the null space of the values there
+            allowed = np.linalg.svd(self(np.array([self.start]))).Vh[1:].T
         levels, states = np.linalg.eigh(self.time_step * allowed.T @ hamiltonians @ allowed)
         if levels.min() < DEEPEST_ACTION:
             raise ValueError("the pair is bound too deeply to tabulate: shorten the time step")
@@ -64,7 +64,8 @@ class RadialBasis:
         in_time = [weighted * (-levels[:, None]) ** power for power in range(3)]
         # First-order perturbation theory: V_mn times the divided difference of exp(-level).
         m, n = levels[:, :, None], levels[:, None]
-        difference = -np.exp(-np.minimum(m, n)) * exprel(-np.abs(m - n))
+        gap = np.maximum(np.abs(m - n), 1e-100)
+        difference = np.maximum(np.exp(-m), np.exp(-n)) * np.expm1(-gap) / gap
         perturbation = (states.mT * self.time_step * self.potential) @ states
         return np.asarray(np.stack([*in_time, states @ (perturbation * difference)]) @ states.mT)
 

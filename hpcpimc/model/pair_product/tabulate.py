@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 from threadpoolctl import threadpool_limits
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.pair_product.density_matrix import DensityMatrix
 from hpcpimc.model.pair_product.diagonal import Diagonal
+from hpcpimc.model.pair_product.interpolation import interpolate
 from hpcpimc.model.pair_product.links import Links
 from hpcpimc.model.pair_product.pair import Pair
 from hpcpimc.model.pair_product.pieces import Function, fit_pieces
@@ -43,11 +43,14 @@ def tabulate(pair: Pair, time_step: float, pieces: int) -> LinkTable:
         functions = np.array([links.fit(stretch) for links in samples])
         if pair.dimensions == 1 and pair.wall:
             functions[:, 0] += _crossing_barrier(diagonal.core, stretch)
-        spline = make_interp_spline(places, np.moveaxis(functions, 0, -1), axis=-1)
+
+        def functions_at(q: Array) -> Array:
+            sample = link_grid.place(q) * DISTANCES / pieces - 0.5
+            return interpolate(np.moveaxis(functions, 0, -1), sample, 4)
 
         def table_of(pair: Pair) -> LinkTable:
             ends = _fit_ends(pair, diagonal, end_grid)
-            remainder = _tapered(pair, lambda q: spline(link_grid.place(q)))
+            remainder = _tapered(pair, functions_at)
             links = fit_pieces(remainder, link_grid, 2, _zeros(pair, link_grid))
             return LinkTable(end_grid, link_grid, stretch, ends, links.swapaxes(1, 2).copy(), 0.0)
 
