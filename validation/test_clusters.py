@@ -14,9 +14,15 @@ from tests.systems import bundled, read_request
 from validation.tables import estimate, row
 
 
+def show_cost(results):
+    error = results.results[0].observables["energy"].error / results.particles
+    row("CPU seconds to 0.01 K", f"{results.cpu_seconds['production'] * (error / 0.01) ** 2:.2g}")
+
+
 def test_22_hydrogen_molecules_at_6_kelvin(simulate):
     """The references are from the Takahashi-Imada action with 256 slices."""
     results = simulate(bundled("h2-22", 1_000_000, 3000))
+    show_cost(results)
     observables = results.results[0].observables
     for name, reference, its_error, largest_error in [
         ("energy", -17.71, 0.04, 0.02),
@@ -41,6 +47,7 @@ def test_cold_clusters_approach_their_ground_states(
     energy = observables["energy_intrinsic"]
     others = (estimate(observables[each]) for each in ("superfluid_fraction", "exchange_fraction"))
     row(name, ground_state, estimate(energy, count), *others)
+    show_cost(results)
     assert not any("confinement" in warning for warning in results.warnings)
     mean, error = energy.mean / count, energy.error / count
     assert error < largest_error

@@ -23,7 +23,7 @@ from hpcpimc.model.scales import Kinds
 from hpcpimc.model.spline import Spline
 from hpcpimc.simulation.link_tables import Tables
 
-FEWEST_TO_SEARCH = 80  # particles in a box. With 64, a search costs as much as it saves.
+FEWEST_TO_SEARCH = 60  # particles in a box. With fewer, a search saves no time.
 
 
 @dataclass(frozen=True)

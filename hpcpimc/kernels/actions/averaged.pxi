@@ -108,7 +108,7 @@ cdef class AveragedAction(BeadAction):
                 spline, row = self.laplacians[own * self.groups + group], fill(0)
                 if not spline.table:
                     continue
-                partners = self.earlier(n, label, group)
+                partners = self.earlier(n, label, group, position)
                 for other in partners.label[:partners.count]:
                     r = separation(&cell, position[label], position[other])
                     pair = laplacian_at(&spline, r)

@@ -2,6 +2,7 @@
 
 include "tiles.pxi"
 include "beads.pxi"
+include "trials.pxi"
 include "slopes.pxi"
 include "links.pxi"
 include "averaged.pxi"

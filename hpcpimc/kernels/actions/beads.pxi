@@ -1,28 +1,8 @@
 # The action with terms on single layers.
 
-from libc.string cimport memcpy
-
 from hpcpimc.kernels.actions.external cimport External, Force, external_at, fields_of
-from hpcpimc.kernels.actions.lanes cimport (
-    dot,
-    lanes_above,
-    mean,
-    minus,
-    plus,
-    sum_lanes,
-    times,
-    zeros,
-)
-from hpcpimc.kernels.actions.radial cimport (
-    Radial,
-    Spline,
-    Wall,
-    nearness_of,
-    spline_at,
-    spline_near,
-    spline_of,
-    wall_at,
-)
+from hpcpimc.kernels.actions.lanes cimport dot, mean, minus, plus, sum_lanes, times, zeros
+from hpcpimc.kernels.actions.radial cimport Radial, Spline, Wall, spline_at, spline_of, wall_at
 
 
 # Of V, of lambda |grad V|^2, and of the lambda Laplacian V that `AveragedAction` adds.
@@ -38,12 +18,6 @@ cdef struct Terms:
     Points* gradient  # by label, of the pair and external potentials
 
 
-# Those terms for a batch, as it would leave them.
-cdef struct Trial:
-    lanes collective
-    Points* gradient
-
-
 cdef class BeadTerms(TiledAction):
     """U = sum over layers of beta v V + beta^3 u sum over particles of lambda |grad V|^2.
 
@@ -53,33 +27,21 @@ cdef class BeadTerms(TiledAction):
     """
 
     cdef Terms* terms
-    cdef Trial* trials
     cdef Spline* splines  # [group, group]
     cdef External external
     cdef Wall wall
     cdef bint has_wall, has_forces
     cdef real* diffusion  # by label
     cdef double potential_total  # of pairs and external potential, at the last load
-    # Work space for one tile, by label.
-    cdef Points* spliced_position
-    cdef Points* spliced_gradient
-    cdef Points* trial_position
-    cdef Points* whole_gradient
-    cdef lanes* near  # new and old, in turn
+    cdef Points* whole_gradient  # work space, by label
 
     def __init__(self, Paths paths, potential_shares, force_shares, splines, surroundings):
         super().__init__(paths, surroundings.free, surroundings.cutoff)
         cdef int n, layer
         self.terms = <Terms*>allocate(self.memory, self.tile_count, sizeof(Terms))
-        self.trials = <Trial*>allocate(self.memory, self.tile_count, sizeof(Trial))
         for n in range(self.tile_count):
             self.terms[n].gradient = self.allocate_points()
-            self.trials[n].gradient = self.allocate_points()
-        self.spliced_position = self.allocate_points()
-        self.spliced_gradient = self.allocate_points()
-        self.trial_position = self.allocate_points()
         self.whole_gradient = self.allocate_points()
-        self.near = <lanes*>allocate(self.memory, 2 * (self.particles + 1), sizeof(lanes))
         for layer in range(paths.layers):
             n = layer // LANES
             (<real*>&self.terms[n].share.potential)[layer % LANES] = potential_shares[layer]
@@ -159,7 +121,7 @@ cdef class BeadTerms(TiledAction):
         cdef Radial potential
         cdef lanes row, virial, total = fill(0)
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            partners = self.earlier(n, label, b)
+            partners = self.earlier(n, label, b, position)
             here, own = position[label], zeros()
             row = virial = fill(0)
             for other in partners.label[:partners.count]:
@@ -228,160 +190,3 @@ cdef class BeadTerms(TiledAction):
         for label in range(particles):
             whole[label] = minus(whole[label], times(fill(mass[label]), recoil))
         return total
-
-    cdef inline Weights weights_of(self, const Batch* batch) noexcept nogil:
-        cdef const Weights* front = &self.terms[batch.front].weight
-        cdef const Weights* back = &self.terms[batch.back].weight
-        return Weights(
-            by_tile(batch, front.potential, back.potential),
-            by_tile(batch, front.force, back.force),
-            by_tile(batch, front.blur, back.blur),
-        )
-
-    cdef void weigh_batch(self, int n) noexcept nogil:
-        cdef int group
-        cdef Batch* batch = &self.batches[n]
-        cdef Weights weights = self.weights_of(batch)
-        cdef const Points* position = self.spliced(
-            batch,
-            self.tiles[batch.front].position,
-            self.tiles[batch.back].position,
-            self.spliced_position,
-        )
-        cdef Force force = external_at(&self.external, self.own_label, batch.new)
-        cdef lanes change = force.value, squares = fill(0)
-        change = change - external_at(&self.external, self.own_label, batch.old).value
-        if self.has_forces:
-            change = change + self.pair_change_and_forces(n, position, force.gradient, &squares)
-        else:
-            for group in range(self.groups):
-                if self.splines[self.kind * self.groups + group].table:
-                    change = change + self.pair_change(batch, position, group)
-        if self.has_wall:
-            batch.change = weights.potential * change + self.collective_change(n, position)
-        else:
-            batch.change = weights.potential * change + weights.force * squares
-
-    cdef lanes collective_change(self, int n, const Points* position) noexcept nogil:
-        cdef Batch* batch = &self.batches[n]
-        cdef Trial* trial = &self.trials[n]
-        memcpy(self.trial_position, position, self.particles * sizeof(Points))
-        replace_movers(self.trial_position, batch, batch.new)
-        trial.collective = self.collective(
-            self.weights_of(batch), self.trial_position, trial.gradient
-        )
-        return trial.collective - by_tile(
-            batch, self.terms[batch.front].collective, self.terms[batch.back].collective
-        )
-
-    cdef lanes pair_change(
-        self, const Batch* batch, const Points* position, int group
-    ) noexcept nogil:
-        """The change in the pair potential with one group."""
-        cdef int other
-        cdef Partners partners = batch.partners[group]
-        cdef Spline spline = self.splines[self.kind * self.groups + group]
-        cdef Cell cell = self.cell
-        cdef Points to = batch.new, origin = batch.old
-        cdef lanes* near = self.near
-        cdef lanes new, old, mover = batch.mover, change = fill(0)
-        for other in partners.label[:partners.count]:  # two short loops overlap better than one
-            near[2 * other] = nearness_of(&spline.grid, separation(&cell, to, position[other]))
-            near[2 * other + 1] = nearness_of(
-                &spline.grid, separation(&cell, origin, position[other])
-            )
-        for other in partners.label[:partners.count]:
-            new = spline_near(&spline, near[2 * other], to).value
-            old = spline_near(&spline, near[2 * other + 1], origin).value
-            change = where_equal(mover, fill(other), change, change + (new - old))
-        return change
-
-    cdef lanes pair_change_and_forces(
-        self, int n, const Points* position, Points external, lanes* squares
-    ) noexcept nogil:
-        """The change in the pair potential; and in the sum of lambda |grad V|^2, as `squares`.
-
-        Fills the trial gradients, given the `external` one at the new position.
-        """
-        cdef int group, label
-        cdef Batch* batch = &self.batches[n]
-        cdef const Points* gradient = self.spliced(
-            batch,
-            self.terms[batch.front].gradient,
-            self.terms[batch.back].gradient,
-            self.spliced_gradient,
-        )
-        cdef Points before = zeros(), after = external
-        cdef lanes change = fill(0)
-        for group in range(self.groups):
-            change = change + self.pull_on_group(n, position, gradient, group, &after, squares)
-        for label in batch.movers[:batch.mover_count]:
-            before = choose(batch.mover, fill(label), gradient[label], before)
-        replace_movers(self.trials[n].gradient, batch, after)
-        squares[0] = squares[0] + fill(self.diffusion[self.own_label]) * dot(
-            minus(after, before), plus(after, before)
-        )
-        return change
-
-    cdef lanes pull_on_group(
-        self,
-        int n,
-        const Points* position,
-        const Points* gradient,
-        int group,
-        Points* own_gradient,
-        lanes* squares,
-    ) noexcept nogil:
-        """One group's part of that."""
-        cdef int other
-        cdef Spline spline = self.splines[self.kind * self.groups + group]
-        cdef Cell cell = self.cell
-        cdef const Batch* batch = &self.batches[n]
-        cdef Partners partners = batch.partners[group]
-        cdef Points* trial = self.trials[n].gradient
-        cdef Points r_new, r_old, pull, gain, own = own_gradient[0]
-        cdef Radial new, old
-        cdef lanes label, change = fill(0), growth = fill(0)
-        if not spline.table:
-            for other in partners.label[:partners.count]:
-                trial[other] = gradient[other]
-            return change
-        for other in partners.label[:partners.count]:
-            label = fill(other)
-            r_new = separation(&cell, batch.new, position[other])
-            r_old = separation(&cell, batch.old, position[other])
-            new, old = spline_at(&spline, r_new), spline_at(&spline, r_old)
-            change = where_equal(batch.mover, label, change, change + (new.value - old.value))
-            pull = times(where_equal(batch.mover, label, fill(0), new.slope), r_new)
-            own = plus(own, pull)
-            gain = minus(times(old.slope, r_old), pull)  # 0 for the mover itself, as is r_old
-            trial[other] = plus(gradient[other], gain)
-            growth = growth + dot(gain, plus(gradient[other], trial[other]))
-        own_gradient[0] = own
-        squares[0] = squares[0] + fill(self.diffusion[self.first_label[group]]) * growth
-        return change
-
-    cdef void commit_batch(self, int n, int tile) noexcept nogil:
-        cdef int group, label
-        cdef const Batch* batch = &self.batches[n]
-        cdef Terms* terms = &self.terms[tile]
-        cdef Points* gradient = terms.gradient
-        cdef const Points* trial = self.trials[n].gradient
-        cdef Partners partners
-        cdef lanes accepted = where_equal(batch.tile, fill(tile), batch.accepted, fill(0))
-        if not lanes_above(accepted, fill(0)):
-            return
-        terms.collective = where_equal(
-            accepted, fill(1), self.trials[n].collective, terms.collective
-        )
-        for group in range(self.groups if self.has_forces else 0):
-            partners = batch.partners[group]
-            for label in partners.label[:partners.count]:
-                gradient[label] = choose(accepted, fill(1), trial[label], gradient[label])
-
-
-cdef inline void replace_movers(Points* points, Batch* batch, Points own) noexcept nogil:
-    """Give `own` to the label that moves in each lane."""
-    cdef int label
-    for label in batch.movers[:batch.mover_count]:
-        points[label] = choose(batch.mover, fill(label), own, points[label])

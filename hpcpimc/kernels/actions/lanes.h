@@ -174,4 +174,11 @@ PRIMITIVE int list_lanes(unsigned bits, int first, int *out) {
 }
 
 #endif
+
+/* Ask for the three vectors of some points, ahead of their use. */
+PRIMITIVE void prefetch(const void *points) {
+    for (unsigned byte = 0; byte < 3 * sizeof(lanes); byte += 64)
+        __builtin_prefetch((const char *)points + byte);
+}
+
 #endif

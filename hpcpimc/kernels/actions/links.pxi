@@ -151,7 +151,7 @@ cdef class LinkAction(BeadAction):
             own.middle = links.middle[label]
             own.step = links.step[label]
             total = total + self.with_partners(
-                table, &own, links, self.earlier(n, label, b), nobody, nobody
+                table, &own, links, self.earlier(n, label, b, links.middle), nobody, nobody
             )
         return total
 
@@ -172,6 +172,7 @@ cdef class LinkAction(BeadAction):
         cdef Points middle = own.middle, step = own.step
         cdef lanes label
         for n in range(partners.count):
+            look_ahead(partners, n, links.step)
             other = partners.label[n]
             label = fill(other)
             enqueue(
@@ -236,10 +237,20 @@ cdef class LinkAction(BeadAction):
         for group in range(self.groups):
             if self.splines[self.kind * self.groups + group].table:
                 table = &self.level.links[self.kind * self.groups + group]
-                partners = batch.partners[group]
+                partners = self.near_link(batch, group, links, &link.new)
                 new = self.with_partners(table, &link.new, links, partners, batch.mover, gap)
+                partners = self.near_link(batch, group, links, &link.old)
                 old = self.with_partners(table, &link.old, links, partners, batch.mover, gap)
                 link.change = link.change + (link.new_counts * new - link.old_counts * old)
+
+    cdef inline Partners near_link(
+        self, const Batch* batch, int group, Links links, const Link* own
+    ) noexcept nogil:
+        cdef Partners partners = batch.partners[group]
+        if not self.searches:
+            return partners
+        cdef lanes square = self.reach_by_lane(batch)
+        return sift(self.cell, partners, links.middle, own.middle, square, self.found)
 
     cdef void commit(self, Segment segment) noexcept nogil:
         cdef int n
@@ -300,7 +311,7 @@ cdef class LinkAction(BeadAction):
         cdef Partners partners
         cdef Sums sums = no_sums()
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            partners = self.earlier(n, label, b)
+            partners = self.earlier(n, label, b, position)
             for other in partners.label[:partners.count]:
                 r = separation(&cell, position[label], position[other])
                 term = spline_at(&by_beta, r)
@@ -325,7 +336,7 @@ cdef class LinkAction(BeadAction):
         cdef Partners partners
         cdef Sums sums = no_sums()
         for label in range(self.first_label[a], self.first_label[a + 1]):
-            partners = self.earlier(n, label, b)
+            partners = self.earlier(n, label, b, link.middle)
             for other in partners.label[:partners.count]:
                 middle = separation(&cell, link.middle[label], link.middle[other])
                 step = minus(link.step[label], link.step[other])

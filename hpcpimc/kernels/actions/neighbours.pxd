@@ -1,6 +1,7 @@
 """Which labels of a tile lie within the cutoff of some points, on any of its layers.
 
 A ball holds all points of one label in the tile. Their distances are tested a vector at a time.
+Balls pass about twice as many labels as interact, so costly terms then `sift` those.
 """
 
 from libc.math cimport INFINITY, sqrt
@@ -19,6 +20,7 @@ from hpcpimc.kernels.actions.lanes cimport (
     lanes_above,
     list_lanes,
     minus,
+    prefetch,
     put,
     real,
     repeated,
@@ -30,6 +32,7 @@ from hpcpimc.kernels.point cimport Point
 
 cdef enum:
     MOST_SETS = 4  # of points to cover: the old and new beads, and the middles of their links
+    LEAD = 4  # partners, whose work lasts about as long as a read from memory
 
 
 cdef struct Ball:
@@ -46,6 +49,13 @@ cdef struct Balls:
 cdef struct Partners:
     int* label
     int count
+    bint scattered  # found by a search
+
+
+cdef inline void look_ahead(Partners partners, int n, const Points* points) noexcept nogil:
+    """At the n-th partner, ask for the points of a later one: a large system outgrows the cache."""
+    if partners.scattered:
+        prefetch(&points[partners.label[min(n + LEAD, partners.count - 1)]])
 
 
 cdef inline void put_ball(Balls* balls, unsigned label, Ball ball) noexcept nogil:
@@ -136,4 +146,18 @@ cdef inline Partners take_marked(unsigned* marks, int first, int end, int* out) 
         count -= 1
     while count and out[0] < first:
         out, count = out + 1, count - 1
-    return Partners(out, count)
+    return Partners(out, count, True)
+
+
+cdef inline Partners sift(
+    Cell cell, Partners partners, const Points* theirs, Points own, lanes square, int* out
+) noexcept nogil:
+    """Those whose squared distance from `own` is below `square` in some lane."""
+    cdef int n, count = 0
+    cdef Points r
+    for n in range(partners.count):
+        look_ahead(partners, n, theirs)
+        r = separation(&cell, own, theirs[partners.label[n]])
+        out[count] = partners.label[n]
+        count += lanes_above(square, dot(r, r)) != 0
+    return Partners(out, count, True)

@@ -5,7 +5,7 @@ from hpcpimc.kernels.actions.external cimport external_curvature
 from hpcpimc.kernels.actions.radial cimport hessian_product
 
 
-cdef class BeadAction(BeadTerms):
+cdef class BeadAction(BeadTrials):
     """Those terms, with the derivatives that estimators need."""
 
     # Work space for one tile, by label.
@@ -88,7 +88,7 @@ cdef class BeadAction(BeadTerms):
                 spline = self.splines[self.paths.kind[label] * self.groups + group]
                 if not spline.table:
                     continue
-                partners = self.earlier(n, label, group)
+                partners = self.earlier(n, label, group, position)
                 for other in partners.label[:partners.count]:
                     r = separation(&cell, position[label], position[other])
                     potential = spline_at(&spline, r)

@@ -30,6 +30,7 @@ from hpcpimc.kernels.actions.neighbours cimport (
     get_ball,
     mark_near,
     put_ball,
+    sift,
     take_marked,
 )
 from hpcpimc.kernels.memory cimport allocate
@@ -125,8 +126,11 @@ cdef class TiledAction(Action):
         cdef Partners* partners = <Partners*>allocate(self.memory, self.groups, sizeof(Partners))
         for group in range(self.groups):
             first = self.first_label[group]
-            partners[group] = Partners(self.everyone + first, self.first_label[group + 1] - first)
+            partners[group] = self.all_from(first, self.first_label[group + 1])
         return partners
+
+    cdef inline Partners all_from(self, int first, int end) noexcept nogil:
+        return Partners(self.everyone + first, max(end - first, 0), False)
 
     cdef void load(self) noexcept nogil:
         cdef int n, label
@@ -286,13 +290,23 @@ cdef class TiledAction(Action):
         ball.radius += reach
         mark_near(self.cell, self.tiles[tile].balls, ball, first, end, self.marks)
 
-    cdef inline Partners earlier(self, int tile, int label, int group) noexcept nogil:
-        """The partners of a label that come before it: a sum over those has each pair once."""
+    cdef inline lanes reach_by_lane(self, const Batch* batch) noexcept nogil:
+        """The square of the cutoff, and less than any square in idle lanes."""
+        return where_equal(batch.mover, fill(-1), fill(-1), fill(self.cutoff * self.cutoff))
+
+    cdef inline Partners earlier(
+        self, int tile, int label, int group, const Points* points
+    ) noexcept nogil:
+        """The partners of a label that come before it: a sum over those has each pair once.
+
+        `points` are those of the tile, by label, whose distances the cutoff applies to.
+        """
         cdef int first = self.first_label[group], end = min(label, self.first_label[group + 1])
         if not self.searches or end <= first:
-            return Partners(self.everyone + first, max(end - first, 0))
+            return self.all_from(first, end)
         self.mark_around(tile, get_ball(self.tiles[tile].balls, label), self.cutoff, first, end)
-        return take_marked(self.marks, first, end, self.found)
+        cdef Partners near = take_marked(self.marks, first, end, self.found)
+        return sift(self.cell, near, points, points[label], fill(self.cutoff**2), near.label)
 
     cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil:
         if not self.searches:

@@ -6,7 +6,10 @@ from hpcpimc.kernels.point cimport Point, minus, square
 
 
 cdef class Strays(Estimator):
-    """The pairs on one layer that lie outside `ranges[kind, kind]`, a least and a most distance."""
+    """The pairs on one layer that lie outside `ranges[kind, kind]`, a least and a most distance.
+
+    A large system has a part of its pairs counted, another on each layer, and the count scaled up.
+    """
 
     NAMES = ("stray_pairs",)
 
@@ -17,13 +20,16 @@ cdef class Strays(Estimator):
         self.squares = ranges**2
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
-        cdef int label, other
+        cdef int other
         cdef int* kind = snapshot.paths.kind
         cdef Point* beads = snapshot.paths.position + snapshot.first_layer * self.end
         cdef double q
         cdef double* allowed
-        for label in range(self.end):
+        cdef int stride = min(1 + self.end // 64, snapshot.paths.origins)
+        cdef int label = snapshot.first_layer % stride
+        while label < self.end:
             for other in range(label):
                 q = square(nearest_image(&snapshot.paths.box, minus(beads[label], beads[other])))
                 allowed = &self.squares[kind[label], kind[other], 0]
-                values[0] += not allowed[0] <= q <= allowed[1]
+                values[0] += 0 if allowed[0] <= q <= allowed[1] else stride
+            label += stride
