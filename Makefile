@@ -44,7 +44,7 @@ test-cluster: build
 	$(PYTEST) tests/cluster $(TESTS)
 
 validate: build
-	$(RUN) python -m pytest --capture=no --quiet validation
+	$(RUN) python -m pytest -n 2 -rPfxs --quiet validation $(TESTS)
 
 benchmark: build
 	$(RUN) python -m pip install --quiet cython setuptools
@@ -55,7 +55,10 @@ benchmark: build
 	$(RUN) python -m benchmarks.potentials
 	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.tempering
+	$(RUN) python -m benchmarks.melting
+	$(RUN) python -m benchmarks.analysis
 	$(RUN) python -m benchmarks.actions
+	$(RUN) python -m benchmarks.peer_bias
 	$(RUN) python -m benchmarks.peer $(if $(PEER),--peer "$(PEER)")
 
 review: build

@@ -1,4 +1,4 @@
-"""The cost of a result, (its error)^2 x CPU seconds, in a run of hpcpimc or of the peer."""
+"""The cost of a result, (its error)^2 x CPU seconds, and its measurement for hpcpimc."""
 
 import math
 import os
@@ -9,14 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
-from hpcpimc.analysis import blocking
 from hpcpimc.analysis.analyse import analyse
-from hpcpimc.analysis.observables import blocking_level
+from hpcpimc.analysis.observables import choose_formulas
 from hpcpimc.analysis.samples import Samples
-from hpcpimc.arrays import Array
 from hpcpimc.storage.directory import RunDirectory
 
 
@@ -50,56 +47,13 @@ def measure_hpcpimc(job: dict[str, Any], seconds: float) -> Measurements:
         megabytes = finish(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL))
         record = RunDirectory(Path(folder, "job")).read()
     results, samples = analyse(record), Samples(record, 0)
-    blocks = samples.full >> blocking_level(record.header.job, job["temperatures"], samples)
+    blocks = samples.full >> choose_formulas(record.header.job, job["temperatures"], samples)[1]
     found = {}
     for name, count in {"energy": results.particles, "superfluid_fraction": 1}.items():
         each, used = results.results[0].observables[name], results.cpu_seconds["production"]
         mean, error = each.mean / count, each.error / count
         found[name] = Measurement(mean, error, blocks, each.reliable, used, megabytes)
     return found
-
-
-def measure_peer(executable: Path, options: list[str], seconds: float) -> Measurements:
-    """Over the bins that it stores in `seconds` of production, with its better energy estimator."""
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "OUTPUT")
-        output.mkdir()
-        command = [str(executable), *options, "-S", "1000000", "--bin_size", "10"]
-        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        stored = times_of_bins(process, seconds)
-        used, megabytes = stored[-1] - stored[0], finish(process)
-
-        def read(file: str, column: str) -> Measurement:
-            series = peer_column(next(output.glob(f"ce-{file}-*")), column, len(stored) - 1)
-            level = blocking.choose_level(series)
-            verdict, blocks = blocking.judge(series, level), series.size >> level
-            plateau = not verdict.correlated
-            return Measurement(series.mean(), verdict.error, blocks, plateau, used, megabytes)
-
-        energies = read("virial", "E/N"), read("estimator", "E/N")
-        found = {"energy": min(energies, key=lambda each: each.error)}
-        if "superfluid fraction" in options:
-            found["superfluid_fraction"] = read("super", "rho_s/rho")
-        return found
-
-
-def times_of_bins(process: subprocess.Popen, seconds: float) -> list[float]:
-    """The peer's CPU time when production began, and when each bin was stored. It is then ended."""
-    assert process.stdout
-    stored = []
-    for line in process.stdout:
-        if "Measurement Stage" in line or "stored to disk" in line:
-            fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
-            stored.append((int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK"))
-            if stored[-1] - stored[0] > seconds:
-                process.terminate()
-                return stored
-    sys.exit("the peer ended before its time")
-
-
-def peer_column(path: Path, name: str, bins: int) -> Array:
-    column = path.read_text().splitlines()[1].lstrip("#").split().index(name)
-    return np.loadtxt(path, usecols=column, max_rows=bins, skiprows=2)[None, :]
 
 
 def finish(process: subprocess.Popen) -> float:

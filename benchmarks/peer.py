@@ -3,21 +3,25 @@
 import argparse
 import math
 import os
-import shlex
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.costs import Measurement, Measurements, measure_hpcpimc, measure_peer
+from benchmarks.costs import Measurement, measure_hpcpimc
+from benchmarks.peer_runs import measure_peer, state_file
 from benchmarks.tables import print_table, value
-from benchmarks.workloads import BULK, DROP, PEER_BULK, PEER_DROP
+from benchmarks.workloads import BEST_PATH, WORKLOADS, Workload
 
-WORKLOADS = {"drop": (DROP, PEER_DROP), "bulk": (BULK, PEER_BULK)}
-BEST_PATH = {"action": "pair-product", "time_step": 1 / 40}  # see docs/actions.md for its bias
+# By contest: the quantity, and the action of hpcpimc.
+CONTESTS = {
+    "equal work": ("energy", "chin"),
+    "equal accuracy": ("energy", "pair-product"),
+    "superfluid": ("superfluid_fraction", "chin"),
+}
 
 
 def row(label: str, own: Measurement, peer: Measurement | None) -> list[str]:
     ratio = ""
-    if peer and peer is not own:
+    if peer:
         ratio = f"{peer.cost / own.cost:.0f} ± {math.hypot(own.uncertainty, peer.uncertainty):.0%}"
     return [
         label,
@@ -29,11 +33,19 @@ def row(label: str, own: Measurement, peer: Measurement | None) -> list[str]:
     ]
 
 
-def show(name: str, runs: dict[str, Measurements]) -> None:
-    for quantity in ["energy", "superfluid_fraction"][: 1 + (name == "bulk")]:
-        peer = runs["peer"][quantity] if "peer" in runs else None
-        rows = (row(label, run[quantity], peer) for label, run in runs.items())
-        print_table([name, quantity, "CPU s", "Cost", "Efficiency over the peer", "MB"], rows)
+def start_peer(
+    pool: ThreadPoolExecutor, executable: Path, workload: Workload, seconds: float
+) -> dict[str, Future[Measurement]]:
+    states = {n: state_file(workload.job, n) for n in (workload.beads, workload.finer_beads)}
+    runs = {}
+    for contest, tuned in workload.tuned.items():
+        beads = workload.finer_beads if contest == "equal accuracy" else workload.beads
+        options = f"{workload.options} -P {beads} {tuned}".split()
+        quantity = CONTESTS[contest][0]
+        runs[contest] = pool.submit(
+            measure_peer, executable, options, states[beads], quantity, seconds
+        )
+    return runs
 
 
 def main() -> None:
@@ -46,16 +58,25 @@ def main() -> None:
     if options.peer and not os.access(options.peer, os.X_OK):
         parser.error(f"{options.peer} is not an executable")
     with ThreadPoolExecutor(2) as pool:
-        runs = {name: {} for name in options.workloads}
-        for name in runs if options.peer else ():
-            flags, seconds = shlex.split(WORKLOADS[name][1]), options.peer_seconds
-            runs[name]["peer"] = pool.submit(measure_peer, options.peer.resolve(), flags, seconds)
-        for name, own in runs.items():
-            job = WORKLOADS[name][0]
-            for each in (job, job | {"path": BEST_PATH}):
-                own[each["path"]["action"]] = pool.submit(measure_hpcpimc, each, options.seconds)
-        for name, own in runs.items():
-            show(name, {label: run.result() for label, run in own.items()})
+        peers, owns = {}, {}
+        for name in options.workloads:
+            workload = WORKLOADS[name]
+            if options.peer:
+                executable = options.peer.resolve()
+                peers[name] = start_peer(pool, executable, workload, options.peer_seconds)
+            for job in (workload.job, workload.job | {"path": BEST_PATH}):
+                run = pool.submit(measure_hpcpimc, job, options.seconds)
+                owns[name, job["path"]["action"]] = run
+        for name in options.workloads:
+            rows = []
+            for contest in WORKLOADS[name].tuned:
+                quantity, action = CONTESTS[contest]
+                peer = peers[name][contest].result() if peers else None
+                rows += [row(f"{contest}: peer", peer, None)] if peer else []
+                rows.append(
+                    row(f"{contest}: {action}", owns[name, action].result()[quantity], peer)
+                )
+            print_table([name, "Result", "CPU s", "Cost", "Efficiency over the peer", "MB"], rows)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The jobs that are measured."""
 
+from dataclasses import dataclass
 from typing import Any
 
 # 54 Chin slices are 162 beads, for the peer's 160.
@@ -27,15 +28,44 @@ def liquid(count: int, **box: float) -> dict[str, Any]:
 # 81 beads, for the peer's 80.
 BULK = liquid(64) | {"path": {"action": "chin", "slices": 27}}
 
-# The same systems for DelMaestroGroup/pimc.
-PEER = "-I aziz --canonical --gaussian_window_width 0.25 --no_save_state -e energy -e virial"
-PEER_DROP = (
-    f"{PEER} -T 1 -N 20 -L 40 -P 160 -X harmonic --omega 0.5 -l 19.9 -M 32 -C 0.4 -u -2 -E 5000"
-)
-PEER_BULK = (
-    f"{PEER} -T 2 -N 64 -n 0.02191 -P 80 -X free -l 7.14 -M 16 -C 0.08 -u -7 -E 1000 "
-    "-e 'superfluid fraction'"
-)
+BEST_PATH = {"action": "pair-product", "time_step": 1 / 40}
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A job, and the same system for DelMaestroGroup/pimc."""
+
+    job: dict[str, Any]
+    options: str
+    beads: int
+    finer_beads: int  # still too few for a bias under 0.05 K: see `peer_bias`
+    tuned: dict[str, str]  # its best options for each contest
+
+
+PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state"
+WORKLOADS = {
+    "drop": Workload(
+        DROP,
+        f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2",
+        beads=160,
+        finer_beads=200,
+        tuned={
+            "equal work": "--staging -M 24 -V 12",
+            "equal accuracy": "--staging -M 30 -V 15",
+        },
+    ),
+    "bulk": Workload(
+        BULK,
+        f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7",
+        beads=80,
+        finer_beads=160,
+        tuned={
+            "equal work": "--staging -M 12 -V 12",
+            "equal accuracy": "--staging -M 24 -V 24",
+            "superfluid": "-M 16",
+        },
+    ),
+}
 
 HYDROGEN: dict[str, Any] = {
     "system": {"particles": [{"species": "H2", "count": 13}]},

@@ -11,7 +11,7 @@ from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.walker import Walker
 from tests.systems import bundled, read_request
-from validation.tables import estimate, row
+from validation.tables import estimate, row, value
 
 
 def show_cost(results):
@@ -58,10 +58,10 @@ def test_cold_clusters_approach_their_ground_states(
 @pytest.mark.parametrize("name", ["minimal", "h2-13", "h2-22", "liquid-he4"])
 @pytest.mark.parametrize("action", ["chin", "pair-product"])
 def test_single_precision_has_no_bias(name, action):
-    """Both kernels on the same paths.
+    """Both kernels on the same paths. For pair products, their tables differ in pieces too.
 
-    A small change dU of the action moves the mean energy by at most its change at fixed paths
-    plus the product of the standard deviations of dU and of the energy.
+    A small change dU of the action moves the mean energy by its change at fixed paths, less its
+    covariance with dU. That is estimated from ten blocks of samples.
     """
     walkers = []
     for precision in ("single", "double"):
@@ -72,14 +72,18 @@ def test_single_precision_has_no_bias(name, action):
         walkers.append(Walker(Engine(settle(job, ranks=1)), 0))
     source, count = walkers[0], job.system.count
     source.begin(None)
+    source.sampler.equilibrate(300)
     samples = []
-    for _ in range(100):
-        source.sampler.equilibrate(20)
+    for _ in range(1000):
+        source.sampler.equilibrate(3)
         samples.append([probe(walker.engine, source.paths) for walker in walkers])
     (_, energies), (actions, changes) = np.array(samples)[:, 0].T, np.diff(samples, axis=1)[:, 0].T
-    bound = (abs(changes.mean()) + actions.std() * energies.std()) / count
-    row(name, action, source.engine.kernel, f"{actions.std():.1e}", f"{bound:.1e}")
-    assert 0 < bound < 1e-3
+    shifts = changes - (actions - actions.mean()) * (energies - energies.mean())
+    blocks = shifts.reshape(10, -1).mean(axis=1) / count
+    bias, error = blocks.mean(), blocks.std(ddof=1) / 3
+    row(name, action, source.engine.kernel, f"{actions.std():.1e}", value(1e3 * bias, 1e3 * error))
+    assert 0 < error < 5e-4
+    assert abs(bias) < 1e-3
 
 
 def probe(engine, paths):

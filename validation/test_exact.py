@@ -29,7 +29,7 @@ COLUMNS = (
 @pytest.mark.parametrize("statistics", ["bose", "boltzmann"])
 @pytest.mark.parametrize("species", PAIRS)
 @pytest.mark.parametrize("action", ["chin", "pair-product"])
-def test_two_particles(simulate, species, statistics, action):
+def test_two_particles(simulate_alone, species, statistics, action):
     """Against the continuum: Chin's action at its default time step, pair products at 1/40 K."""
     potential, omega, temperature = PAIRS[species]
     exact = trapped_pair(POTENTIALS[potential], diffusion(species), omega, temperature, statistics)
@@ -39,7 +39,7 @@ def test_two_particles(simulate, species, statistics, action):
         run = {"sweeps": 200_000 * len(temperatures), "seed": seed}
         job = trapped_pair_job(species, statistics, temperatures=temperatures, run=run)
         job["path"] = {"action": action, "time_step": None if action == "chin" else 1 / 40}
-        observables = simulate(job).results[0].observables
+        observables = simulate_alone(job).results[0].observables
         row(action, "", label, *(estimate(observables[name]) for name in COLUMNS))
         assert_agrees(
             observables,
@@ -53,10 +53,10 @@ def test_two_particles(simulate, species, statistics, action):
         )
 
 
-def test_eight_ideal_bosons(simulate):
+def test_eight_ideal_bosons(simulate_alone):
     run = {"sweeps": 1_000_000, "seed": 1}
     job = ideal_gas(8, path={"action": "primitive", "slices": 16}, measure=["cycles"], run=run)
-    (results,) = simulate(job).results
+    (results,) = simulate_alone(job).results
     exact = trapped_gas(8, 1, 1, "bose", **discretised("primitive", 16))
     for name in COLUMNS:
         row(name, f"{getattr(exact, name):.5f}", estimate(results.observables[name]))
@@ -81,7 +81,7 @@ def test_eight_ideal_bosons(simulate):
     ("action", "order", "sampled"),
     [("primitive", 2, (8, 16, 32)), ("takahashi-imada", 4, (4, 8, 16)), ("chin", 4, (1, 2, 4))],
 )
-def test_order_of_convergence(simulate, action, order, sampled):
+def test_order_of_convergence(simulate_alone, action, order, sampled):
     """The energy of one oscillator's coordinate at beta = 10, from 32 particles in 3D.
 
     The samples follow the exact bias of their action for as long as they can resolve it, and
@@ -100,7 +100,7 @@ def test_order_of_convergence(simulate, action, order, sampled):
             {"sweeps": 400_000 // slices, "seed": slices},
         )
         job = ideal_gas(32, "boltzmann", temperatures=0.1, path=path, run=run)
-        energy = simulate(job).results[0].observables["energy"]
+        energy = simulate_alone(job).results[0].observables["energy"]
         measured, error = energy.mean / 96 - exact(), energy.error / 96
         row(action, slices, value(measured, error), f"{bias(slices):.6f}")
         assert error < 3e-4

@@ -23,9 +23,9 @@ DISPUTED = pytest.mark.xfail(reason="the reference is half of ours: see docs/val
         ("liquid-he4", 20_000, (14.862, 0.071), (-21.4810, 0.0078)),
     ],
 )
-def test_energies(simulate, name, sweeps, kinetic, potential):
+def test_energies(simulate_alone, name, sweeps, kinetic, potential):
     job = bundled(name, sweeps, 1500, measure=["pair_distribution", "structure_factor"])
-    (results,) = simulate(job).results
+    (results,) = simulate_alone(job).results
     observables = results.observables
     row(
         results.temperature,
@@ -51,10 +51,10 @@ def test_energies(simulate, name, sweeps, kinetic, potential):
 
 
 @pytest.mark.parametrize("temperature", [1.0, 1.5, 2.0, 2.25, pytest.param(2.5, marks=DISPUTED)])
-def test_superfluid_and_condensate_fractions(simulate, temperature):
+def test_superfluid_and_condensate_fractions(simulate_alone, temperature):
     sweeps = round(10_000 * temperature)
     job = bundled("liquid-he4-superfluid", sweeps, 1500, temperatures=temperature, scan=None)
-    (results,) = simulate(job).results
+    (results,) = simulate_alone(job).results
     superfluid, curve = results.observables["superfluid_fraction"], results.curves["density_matrix"]
     far = curve.x > 6
     # Neighbouring bins share their excursions of the worm, so their errors are added linearly.
@@ -73,13 +73,13 @@ def test_superfluid_and_condensate_fractions(simulate, temperature):
         assert abs(superfluid.mean - reference[0]) < 4 * hypot(superfluid.error, reference[1])
 
 
-def test_superfluid_fraction_of_a_small_box(simulate):
+def test_superfluid_fraction_of_a_small_box(simulate_alone):
     """At 2.5 K, where 16 atoms wind often, with the reference's own model."""
     job = bundled("liquid-he4-superfluid", 25_000, temperatures=2.5, scan=None, measure=None)
     job["path"] = {"action": "chin"}
     job["system"] |= {"pair_potential": "aziz-1995", "box": {"density": 0.02179}}
     job["system"]["particles"][0]["count"] = 16
-    superfluid = simulate(job).results[0].observables["superfluid_fraction"]
+    superfluid = simulate_alone(job).results[0].observables["superfluid_fraction"]
     row("16 atoms", value(0.2766, 0.0042), estimate(superfluid))
     assert superfluid.error < 0.05
     assert abs(superfluid.mean - 0.2766) < 4 * hypot(superfluid.error, 0.0042)

@@ -19,10 +19,10 @@ def check(label, observables, exact, **largest_errors):
     assert_agrees(observables, exact, **largest_errors)
 
 
-def test_ideal_bosons_in_a_box(simulate):
+def test_ideal_bosons_in_a_box(simulate_alone):
     check(
         "ideal-box",
-        simulate(bundled("ideal-box", 500_000, measure=None)).results[0].observables,
+        simulate_alone(bundled("ideal-box", 500_000, measure=None)).results[0].observables,
         periodic_gas(8, [4, 4, 4], 0.8, "bose"),
         energy=0.012,
         heat_capacity=0.08,
@@ -32,8 +32,8 @@ def test_ideal_bosons_in_a_box(simulate):
     )
 
 
-def test_two_ideal_bose_species(simulate):
-    observables = simulate(bundled("ideal-mixture", 300_000)).results[0].observables
+def test_two_ideal_bose_species(simulate_alone):
+    observables = simulate_alone(bundled("ideal-mixture", 300_000)).results[0].observables
     gases = {
         name: trapped_gas(count, 1, 0.8, "bose", **discretised("chin", 4), lam=0.5 / mass)
         for name, count, mass in [("light", 5, 1), ("heavy", 3, 3)]
@@ -46,8 +46,8 @@ def test_two_ideal_bose_species(simulate):
         check(name, own, gas, kinetic_energy=0.009, superfluid_fraction=0.0023)
 
 
-def test_unequal_pair(simulate):
-    observables = simulate(bundled("unequal-pair", 500_000)).results[0].observables
+def test_unequal_pair(simulate_alone):
+    observables = simulate_alone(bundled("unequal-pair", 500_000)).results[0].observables
     exact = unequal_pair(lambda r: -4 * np.exp(-(r**2)), (0.5, 0.125), 1, 0.7)
     check("unequal-pair", observables, exact, energy=0.009, heat_capacity=0.07)
     for name, kinetic in zip(("light", "heavy"), exact.kinetic_energies, strict=True):
@@ -55,33 +55,33 @@ def test_unequal_pair(simulate):
         check(name, of_species(observables, name), own, kinetic_energy=0.001)
 
 
-def test_hydrogen_atom(simulate):
-    observables = simulate(bundled("hydrogen-atom", 200_000)).results[0].observables
+def test_hydrogen_atom(simulate_alone):
+    observables = simulate_alone(bundled("hydrogen-atom", 200_000)).results[0].observables
     exact = SimpleNamespace(energy=-0.5, potential_energy=-1, mean_square_radius=3)
     check("hydrogen-atom", observables, exact, energy=0.0009, potential_energy=0.003)
     assert observables["energy"].mean == pytest.approx(-0.5, abs=0.002)
 
 
-def test_hard_spheres(simulate):
+def test_hard_spheres(simulate_alone):
     job = ideal_gas(2, temperatures=0.7, path={}, run={"sweeps": 200_000, "seed": 1})
     job["system"]["pair_potential"] = {"type": "hard-sphere", "diameter": 0.8}
     exact = unequal_pair(None, (0.5, 0.5), 1, 0.7, hard_core=0.8, statistics="bose")
-    check("hard spheres", simulate(job).results[0].observables, exact, energy=0.013)
+    check("hard spheres", simulate_alone(job).results[0].observables, exact, energy=0.013)
 
 
-def test_hard_rods(simulate):
+def test_hard_rods(simulate_alone):
     job = boxed(3, [5], temperatures=0.7, run={"sweeps": 300_000, "seed": 1})
     job["system"]["pair_potential"] = {"type": "hard-sphere", "diameter": 0.5}
-    observables, exact = simulate(job).results[0].observables, hard_rods(3, 5, 0.5, 0.7)
+    observables, exact = simulate_alone(job).results[0].observables, hard_rods(3, 5, 0.5, 0.7)
     check("hard rods", observables, exact, energy=0.013, pressure=0.007, superfluid_fraction=0.03)
 
 
-def test_a_table_gives_the_results_of_the_built_in_potential(simulate):
+def test_a_table_gives_the_results_of_the_built_in_potential(simulate_alone):
     job = bundled("he4-table", 30_000)
     job["system"]["pair_potential"]["file"] = str(JOBS / "aziz-1979.dat")
-    table = simulate(job).results[0].observables
+    table = simulate_alone(job).results[0].observables
     job["system"]["pair_potential"], job["run"]["seed"] = "aziz-1979", 2
-    built_in = simulate(job).results[0].observables
+    built_in = simulate_alone(job).results[0].observables
     for name, largest in {
         "energy": 0.1,
         "potential_energy": 0.3,

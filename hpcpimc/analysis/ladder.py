@@ -20,4 +20,6 @@ def propose_ladder(temperatures: Sequence[float], spreads: Sequence[float]) -> l
     length = np.concatenate([[0], np.cumsum((spread[1:] + spread[:-1]) / 2 * np.diff(grid))])
     steps = math.ceil(length[-1] / (2 * scipy.special.erfcinv(TARGET_ACCEPTANCE)))
     ladder = np.exp(np.interp(np.linspace(0, length[-1], steps + 1), length, grid))
-    return [float(f"{temperature:.4g}") for temperature in ladder]
+    digits = max(4, 2 - math.floor(math.log10(np.diff(np.log(ladder)).min())))
+    inner = (float(f"{temperature:.{digits}g}") for temperature in ladder[1:-1])
+    return [temperatures[0], *inner, temperatures[-1]]

@@ -1,6 +1,6 @@
 """The observables, as formulas in the means of the raw scalars."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from operator import itemgetter
@@ -38,17 +38,26 @@ def is_extensive(name: str) -> bool:
     return ("energy" in name and "gap" not in name) or name == "heat_capacity"
 
 
-def blocking_level(job: Job, temperature: float, samples: Samples) -> int:
-    formulas = _formulas(job, temperature, samples, _mix(_best_share(samples)))
+def scalar_names(job: Job, stored: Collection[str]) -> list[str]:
+    """The observables that follow from those raw scalars."""
+    return list(_formulas(job, job.temperatures[0], stored, _mix(0)))
+
+
+def choose_formulas(
+    job: Job, temperature: float, samples: Samples
+) -> tuple[dict[str, Formula], int]:
+    """The observables, with the best mix of energies, and the blocking level that they share."""
+    share = _best_share(samples)
+    formulas = _formulas(job, temperature, samples.means, _mix(share))
     slow = ("energy", "superfluid_fraction", "condensate_fraction", *POSITIONS, *WITNESSES)
-    return samples.common_level(f for name, f in formulas.items() if name.split(".")[0] in slow)
+    level = samples.common_level(f for name, f in formulas.items() if name.split(".")[0] in slow)
+    energy = min(map(_mix, (share, 0, 1)), key=lambda each: samples.noise(each, level))
+    return _formulas(job, temperature, samples.means, energy), level
 
 
 def estimate_observables(
-    job: Job, temperature: float, samples: Samples, level: int
+    job: Job, temperature: float, samples: Samples, formulas: Mapping[str, Formula], level: int
 ) -> dict[str, Estimate]:
-    energy = min(map(_mix, (_best_share(samples), 0, 1)), key=lambda f: samples.noise(f, level))
-    formulas = _formulas(job, temperature, samples, energy)
     observables = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
 
     _flag_rare_events(job, temperature, samples, observables)
@@ -58,18 +67,18 @@ def estimate_observables(
         if name.split(".")[0] in WITNESSES and RARE_EXCHANGE not in estimate.problems
     ]
     if (sign := observables.get("sign")) and not sign.mean > LEAST_SIGN * np.nan_to_num(sign.error):
-        _flag(observables, SMALL_SIGN, list(observables))
+        flag(observables, SMALL_SIGN, list(observables))
     measured = [name for name, estimate in observables.items() if estimate.error > 0]
     for problem in (DRIFT, DISAGREEMENT):
         if any(problem in observables[name].problems for name in witnesses):
-            _flag(observables, problem, measured)
+            flag(observables, problem, measured)
     if samples.means.get("stray_pairs", 0) > MOST_STRAYS * job.system.count:
-        _flag(observables, STRAYS, list(observables))
+        flag(observables, STRAYS, list(observables))
     if job.scales.lets_escape and samples.means["mean_square_radius"] > job.extent**2:
-        _flag(observables, ESCAPE, list(observables))
+        flag(observables, ESCAPE, list(observables))
     gap = samples.estimate(lambda m: m["energy_thermodynamic"] - m["energy_virial"], level)
     if gap.reliable and abs(gap.mean) > 6 * gap.error + 1e-9 * abs(observables["energy"].mean):
-        _flag(observables, ESTIMATORS_DISAGREE, measured)
+        flag(observables, ESTIMATORS_DISAGREE, measured)
     return observables
 
 
@@ -80,28 +89,28 @@ def _flag_rare_events(
         exchange, superfluid = f"exchange_fraction{suffix}", f"superfluid_fraction{suffix}"
         exchanges = any(job.system.particles[kind].exchanges for kind in kinds)
         if exchanges and samples.is_rare(exchange):
-            _flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
-            _flag(observables, RARE_EXCHANGE, ["sign"] * (kinds == job.system.fermions))
+            flag(observables, RARE_EXCHANGE, [exchange] + [superfluid] * (not job.system.box))
+            flag(observables, RARE_EXCHANGE, ["sign"] * (kinds == job.system.fermions))
         winds = job.system.box and set(kinds) & set(job.worm_kinds)
         if winds and samples.is_rare(f"winding{suffix}"):
-            _flag(observables, RARE_WINDING, [superfluid])
+            flag(observables, RARE_WINDING, [superfluid])
         condensate = f"condensate_fraction{suffix}"
         if condensate in samples.series and samples.is_rare(condensate):
-            _flag(observables, RARE_OPENING, [condensate])
+            flag(observables, RARE_OPENING, [condensate])
     for axis, wells in job.wells.items():
         if any(samples.is_rare(f"beyond_barrier_{axis}{n}") for n in range(len(wells.barriers))):
             alike = wells.mirrored and job.system.count == 1
-            _flag(observables, RARE_TUNNELLING, [f"mean_{axis}"] if alike else list(observables))
+            flag(observables, RARE_TUNNELLING, [f"mean_{axis}"] if alike else list(observables))
     classical = job.scales.edge and temperature > job.scales.frequency
     if classical and samples.is_rare("energy_virial"):  # which is constant between contacts
-        _flag(observables, RARE_CONTACT, list(observables))
+        flag(observables, RARE_CONTACT, list(observables))
     visits = samples.umbrella_visits
     if visits is not None and np.any(visits.min(axis=1) <= FEWEST_VISITS * visits.mean(axis=1)):
-        _flag(observables, UNEVEN_UMBRELLA, list(observables))
+        flag(observables, UNEVEN_UMBRELLA, list(observables))
 
 
 def _formulas(
-    job: Job, temperature: float, samples: Samples, energy: Formula
+    job: Job, temperature: float, stored: Collection[str], energy: Formula
 ) -> dict[str, Formula]:
     formulas: dict[str, Formula] = {
         "energy": energy,
@@ -119,7 +128,7 @@ def _formulas(
         del formulas["energy_intrinsic"]
 
     def take(*names: str) -> None:
-        formulas.update({name: itemgetter(name) for name in names if name in samples.means})
+        formulas.update({name: itemgetter(name) for name in names if name in stored})
 
     take("pressure", *POSITIONS)
     if job.system.fermions:
@@ -141,7 +150,7 @@ def _groups(job: Job) -> dict[str, list[int]]:
     return {"": list(range(len(suffixes)))} | {each: [kind] for kind, each in enumerate(suffixes)}
 
 
-def _flag(observables: dict[str, Estimate], problem: str, names: list[str]) -> None:
+def flag(observables: dict[str, Estimate], problem: str, names: list[str]) -> None:
     for name, estimate in observables.items():
         if name in names and problem not in estimate.problems:
             observables[name] = replace(estimate, problems=(*estimate.problems, problem))

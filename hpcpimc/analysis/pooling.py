@@ -1,4 +1,4 @@
-"""Independent runs of one job, combined. Each counts by the sweeps that it has measured."""
+"""Independent runs of one job, combined. Each counts by the sweeps that it has kept."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from hpcpimc.analysis.blocking import FALSE_ALARM, FEWEST_BLOCKS
-from hpcpimc.analysis.results import Curve, Estimate, Results, TemperatureResults
+from hpcpimc.analysis.results import Curve, Estimate, Results, TemperatureResults, split_errors
 from hpcpimc.analysis.samples import DISAGREEMENT
 from hpcpimc.arrays import Array
 
@@ -22,15 +22,18 @@ def pool(runs: Sequence[Results]) -> Results:
     measured = [run for run in runs if run.sweeps] or runs[:1]
     if len(measured) == 1:
         return replace(measured[0], state=state)
-    samples = np.array([run.sweeps * run.replicas for run in measured], float)
-    weights, replicas = samples / samples.sum(), sum(run.replicas for run in measured)
+    samples = np.array([(run.sweeps, run.dropped_sweeps) for run in measured], float)
+    replicas = np.array([run.replicas for run in measured])
+    kept = replicas * (samples[:, 0] - samples[:, 1])
+    weights, (sweeps, dropped) = kept / kept.sum(), np.average(samples, axis=0, weights=replicas)
     by_temperature = zip(*(run.results for run in measured), strict=True)
     trips = [run.round_trips for run in measured if run.round_trips is not None]
     return replace(
         measured[0],
         state=state,
-        replicas=replicas,
-        sweeps=round(samples.sum() / replicas),
+        replicas=int(replicas.sum()),
+        sweeps=round(sweeps),
+        dropped_sweeps=round(dropped),
         cpu_seconds={k: sum(run.cpu_seconds[k] for run in runs) for k in runs[0].cpu_seconds},
         round_trips=sum(trips) if trips else None,
         results=[_pool_temperature(each, weights) for each in by_temperature],
@@ -62,7 +65,8 @@ def _pool_temperature(runs: Sequence[TemperatureResults], weights: Array) -> Tem
 
 
 def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
-    means, errors, taus = np.array([(e.mean, e.error, e.tau_int) for e in estimates]).T
+    means, taus = np.array([(each.mean, each.tau_int) for each in estimates]).T
+    errors, systematic = split_errors(estimates)
     mean, error, agreement = _combine(means, errors, weights)
     seen = dict.fromkeys(problem for each in estimates for problem in each.problems)
     shares = {name: weights @ [name in each.problems for each in estimates] for name in seen}
@@ -71,7 +75,7 @@ def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
         problems.append(DISAGREEMENT)
     known = np.isfinite(taus)
     tau = float(np.average(taus[known], weights=weights[known])) if known.any() else math.nan
-    return Estimate(float(mean), float(error), tau, tuple(problems))
+    return Estimate(float(mean), math.hypot(error, systematic), tau, tuple(problems), systematic)
 
 
 def _pool_curves(curves: Sequence[Curve], weights: Array) -> Curve:

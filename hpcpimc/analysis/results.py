@@ -2,13 +2,21 @@
 
 import json
 import math
-from dataclasses import dataclass
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hpcpimc.arrays import Array
+from hpcpimc.job.text import user_path
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+UNPRINTED = ("directory", "diagnostics", "_runs")
 
 
 @dataclass(frozen=True)
@@ -19,10 +27,17 @@ class Estimate:
     error: float
     tau_int: float
     problems: tuple[str, ...] = ()
+    _systematic: float = field(default=0, repr=False)  # the part of the error that no run reduces
 
     @property
     def reliable(self) -> bool:
         return not self.problems
+
+
+def split_errors(estimates: Sequence[Estimate]) -> tuple[Array, float]:
+    """Their statistical errors, and the systematic one that they share."""
+    errors, systematic = np.array([(each.error, each._systematic) for each in estimates]).T
+    return np.sqrt(np.maximum(errors**2 - systematic**2, 0)), float(systematic.mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +63,37 @@ class TemperatureResults:
     moves: dict[str, dict[str, float]]
 
 
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`values` is [replica or walker, block], and `sweeps` says where each block ends."""
+
+    sweeps: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """`beads` is [particle, layer, axis], up to the first bead of the next path of the cycle."""
+
+    beads: Array
+    cycles: Array  # by particle: the first particle of its cycle
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """The lists go by temperature, and their dicts by raw scalar."""
+
+    traces: list[dict[str, Trace]]
+    plateaus: list[dict[str, Curve]]  # the error against the sweeps in a block
+    block_sweeps: list[int]  # the length that the error bars are from
+    walk: Trace | None  # the temperatures of the first replica's walkers
+    paths: Snapshot  # at its coldest temperature
+    coarseness: float  # the time step over its default
+
+
 class _Summary:
+    """The report's modules load Matplotlib, so they are imported when they are first used."""
+
     def to_dict(self) -> dict[str, Any]:
         summary: dict[str, Any] = _plain(self)
         return summary
@@ -56,22 +101,65 @@ class _Summary:
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A flat row for each temperature of each point, as for `pandas.DataFrame`."""
+        from hpcpimc.report.sheets import result_rows
+
+        return result_rows(self._results)
+
+    def verdict(self) -> str:
+        """Whether these numbers can be trusted, and if not, what to change."""
+        from hpcpimc.report.verdict import judge
+
+        return str(judge(self._results))
+
+    def methods(self) -> str:
+        """The model and the settings in words, with references."""
+        from hpcpimc.report.methods import describe_methods
+
+        return str(describe_methods(self._results))
+
+    def plot_names(self) -> list[str]:
+        from hpcpimc.report.figures import catalogue
+
+        return list(catalogue(self._results))
+
+    def plot(self, name: str) -> "Figure":
+        """One of the report's figures, by one of the `plot_names`."""
+        from hpcpimc.report.figures import draw
+
+        return draw(self._results, name)
+
+    def report(self, path: str | os.PathLike[str], export: bool = False) -> None:
+        """Write the HTML page. `export` adds a folder of its figures and tables, named like it."""
+        from hpcpimc.report.page import write_report
+
+        write_report(self._results, user_path(path), export)
+
+    @property
+    def _results(self) -> "Results | ScanResults":
+        assert isinstance(self, Results | ScanResults)
+        return self
+
 
 @dataclass(frozen=True)
 class Results(_Summary):
     """What summary.json holds. `results` ascend in temperature, and `job` has its defaults."""
 
     format: int
+    version: str  # of the program that made the run
     state: str
     particles: int
     replicas: int
     sweeps: int
+    dropped_sweeps: int
     cpu_seconds: dict[str, float]
     round_trips: int | None
     results: list[TemperatureResults]
     warnings: list[str]
     job: dict[str, Any]
     directory: Path | None
+    diagnostics: Diagnostics | None = field(default=None, repr=False, compare=False)
 
     @property
     def temperatures(self) -> Array:
@@ -102,10 +190,27 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Extrapolation:
+    """The limit of a zero time step, from the points that differ only in their `slices`.
+
+    For Fourier paths those are the modes. `bias` is what remains with the most of them.
+    """
+
+    parameters: dict[str, Any]
+    temperature: float
+    order: int
+    slices: list[int]
+    observables: dict[str, Estimate]
+    bias: dict[str, Estimate]
+    _runs: list[Results] = field(repr=False, compare=False)  # one for each of the slices
+
+
+@dataclass(frozen=True)
 class ScanResults(_Summary):
     format: int
     state: str
     points: list[Point]
+    extrapolations: list[Extrapolation]
     missing_tasks: list[int]
     warnings: list[str]
     directory: Path | None
@@ -113,11 +218,11 @@ class ScanResults(_Summary):
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Estimate):
-        value = {**vars(value), "reliable": value.reliable}
+        value = {k: v for k, v in vars(value).items() if k[0] != "_"} | {"reliable": value.reliable}
     elif isinstance(value, Curve):
         value = {key: item for key, item in vars(value).items() if item is not None}
-    elif isinstance(value, TemperatureResults | Point | _Summary):
-        value = {key: item for key, item in vars(value).items() if key != "directory"}
+    elif isinstance(value, TemperatureResults | Point | Extrapolation | _Summary):
+        value = {k: item for k, item in vars(value).items() if k not in UNPRINTED}
     elif isinstance(value, Path):
         value = str(value)
     elif isinstance(value, np.ndarray | np.generic):

@@ -85,19 +85,22 @@ class Samples(Blocks):
 
     def common_level(self, formulas: Iterable[Formula]) -> int:
         """One blocking level for all: a slow mode that shows in one hides in the others."""
-        every = (self._fluctuations(formula) for formula in formulas)
+        every = (self.fluctuations(formula) for formula in formulas)
         return max((blocking.choose_level(each) for each in every if each is not None), default=0)
 
     def noise(self, formula: Formula, level: int) -> float:
         """The error from the fluctuations within replicas."""
-        series = self._fluctuations(formula)
-        return 0 if series is None else float(blocking.errors(series, level)[1])
+        return self.noises(formula, [level])[0]
+
+    def noises(self, formula: Formula, levels: Iterable[int]) -> list[float]:
+        series = self.fluctuations(formula)
+        return [0 if series is None else float(blocking.errors(series, n)[1]) for n in levels]
 
     def estimate(self, formula: Formula, level: int) -> Estimate:
         mean = float(self._of_stored(formula)(self._means))
         if self.full < 2:
             return Estimate(mean, math.nan, math.nan, (TOO_SHORT,))
-        series = self._fluctuations(formula)
+        series = self.fluctuations(formula)
         if series is None:
             return Estimate(mean, 0, math.nan)
         verdict = blocking.judge(series, level)
@@ -114,7 +117,7 @@ class Samples(Blocks):
         }
         return Estimate(mean, error, tau, tuple(name for name in problems if problems[name]))
 
-    def _fluctuations(self, formula: Formula) -> Array | None:
+    def fluctuations(self, formula: Formula) -> Array | None:
         """The formula's series, or None where it has none beyond rounding."""
         if self.full < 2:
             return None

@@ -1,19 +1,21 @@
 """What a user must know before trusting a run, and what to change."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 from operator import itemgetter
 
 import numpy as np
 
-from hpcpimc.analysis import gap, observables, samples
+from hpcpimc.analysis import extrapolation, gap, observables, samples
 from hpcpimc.analysis.ladder import propose_ladder
-from hpcpimc.analysis.results import TemperatureResults
+from hpcpimc.analysis.results import Extrapolation, Results, TemperatureResults
 from hpcpimc.analysis.samples import Blocks, Samples
+from hpcpimc.analysis.targets import missed_targets
 from hpcpimc.job.spec import Job
 from hpcpimc.storage.record import Record
 
+ERROR_BARS = "error bars"
 BLOCKED_ACCEPTANCE = 0.05
 FEWEST_SWAPS_TRIED = 20
 PRESSING_SHARE = 0.03
@@ -21,7 +23,7 @@ PRESSING_SHARE = 0.03
 ADVICE = {
     samples.TOO_SHORT: "Raise run.sweeps, or shorten run.block.",
     samples.NO_PLATEAU: "The run is short for its autocorrelation time: raise run.sweeps.",
-    samples.DRIFT: "Start a run with a longer run.equilibration.",
+    samples.DRIFT: "It is still settling, or changes state slowly: run longer, or temper.",
     samples.DISAGREEMENT: "They are stuck apart: run longer, or temper from a higher temperature.",
     observables.ESTIMATORS_DISAGREE: "The paths are not in equilibrium: run longer.",
     observables.RARE_EXCHANGE: "Too few permutations were sampled to give an error bar.",
@@ -44,29 +46,73 @@ ADVICE = {
         "Even and odd permutations cancel within the noise, so these results mean nothing: run "
         "longer, raise the temperature, or take fewer fermions."
     ),
+    extrapolation.TOO_FEW_STEPS: "It takes three to check the fit: add more slices to the scan.",
+    extrapolation.OFF_ORDER: "The time steps are too long for it: add more slices to the scan.",
     gap.NO_SINGLE_DECAY: "No gap stands out from higher ones: run longer, or colder.",
     gap.TOO_WARM: "Transitions between excited states may blend in: lower the temperature.",
 }
 
 
-def find_warnings(
-    record: Record, results: Sequence[TemperatureResults], data: Sequence[Samples]
-) -> list[str]:
-    job = record.header.job
-    damage = [record.damage] if record.damage else []
-    if not data:
-        return [*damage, "Nothing has been measured yet: the run is still in equilibration."]
-    return [
-        *damage,
-        *unreliable(results),
-        *_confinement(job, results, data),
-        *_ladder(record, results, data),
-        *_histograms(record),
-        *_spins(job),
-    ]
+class Caveat(str):
+    """A warning's sentence. A pool of runs keeps one of each `kind`."""
+
+    kind: str
 
 
-def unreliable(results: Sequence[TemperatureResults]) -> Iterator[str]:
+def _of_kind(kind: str, sentences: Iterable[str]) -> Iterator[Caveat]:
+    for sentence in sentences:
+        caveat = Caveat(sentence)
+        caveat.kind = kind
+        yield caveat
+
+
+def find_warnings(record: Record, run: Results, data: Sequence[Samples]) -> list[str]:
+    job, results = record.header.job, run.results
+    by_kind: dict[str, Iterable[str]] = {"damage": [record.damage] if record.damage else []}
+    if data:
+        by_kind |= {
+            "start": _dropped(run),
+            ERROR_BARS: unreliable(results),
+            "target": _targets(job, run),
+            "confinement": _confinement(job, results, data),
+            "ladder": _ladder(record, results, data),
+            "histograms": _histograms(record),
+            "spins": _spins(job),
+        }
+    else:
+        by_kind["empty"] = ["Nothing has been measured yet: the run is still in equilibration."]
+    return [each for kind, sentences in by_kind.items() for each in _of_kind(kind, sentences)]
+
+
+def pooled_warnings(pooled: Results, runs: Sequence[Results]) -> list[str]:
+    """Each kind from the last run that has it, but for the error bars, which are the pool's."""
+    by_kind: dict[str, list[str]] = {}
+    for run in runs:
+        for kind, group in groupby(run.warnings, lambda each: getattr(each, "kind", each)):
+            by_kind[kind] = list(group)
+    by_kind[ERROR_BARS] = list(unreliable(pooled.results))
+    return [each for kind, sentences in by_kind.items() for each in _of_kind(kind, sentences)]
+
+
+def _dropped(run: Results) -> Iterator[str]:
+    if run.dropped_sweeps:
+        yield (
+            f"The first {run.dropped_sweeps:,} of {run.sweeps:,} measured sweeps differ from the "
+            "rest, and are dropped as not in equilibrium. A new run needs more run.equilibration."
+        )
+
+
+def _targets(job: Job, run: Results) -> Iterator[str]:
+    for name, error, target in (
+        missed_targets(job, run.results, 1) if run.state == "finished" else ()
+    ):
+        yield (
+            f"run.sweeps ended the run before {name} reliably reached its target error of "
+            f"{target:g}: its error is up to {error:.2g}. Raise run.sweeps, and run again."
+        )
+
+
+def unreliable(results: Sequence[TemperatureResults | Extrapolation]) -> Iterator[str]:
     for problem, advice in ADVICE.items():
         flagged = [
             (each.temperature, name)

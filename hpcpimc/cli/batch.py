@@ -11,7 +11,8 @@ from pathlib import Path
 
 from hpcpimc.errors import InputError
 from hpcpimc.job.quantities import duration
-from hpcpimc.job.reader import Request
+from hpcpimc.job.reader import Request, shares_ladder
+from hpcpimc.job.spec import Job
 from hpcpimc.job.text import user_path
 
 DEFAULT_SECONDS = 4 * 3600
@@ -41,13 +42,14 @@ def batch_script(options: Namespace, requests: list[Request]) -> str:
     if job.task and options.repeats:
         raise InputError("--repeats is for a job with no scan. Scan run.seed instead.")
     tasks = len(requests) if job.task else options.repeats
+    if (job.task and job.task.tolerance) or shares_ladder(job):  # a task needs the one before
+        tasks = None
     if options.throttle and not tasks:
         raise InputError("--throttle needs an array: a job with a scan, or --repeats.")
-    walkers = max((each.job.replicas or 1) * len(each.job.temperatures) for each in requests)
     seconds = _seconds(options.time) if options.time else job.run.walltime or DEFAULT_SECONDS
     directives = {
         "job-name": re.sub(r"[^\w.+-]", "_", Path(options.job).stem, flags=re.ASCII),
-        "ntasks": options.ranks or walkers,
+        "ntasks": options.ranks or _most_walkers([each.job for each in requests]),
         "time": slurm_time(seconds),
         "partition": _word("--partition", options.partition),
         "account": _word("--account", options.account),
@@ -74,6 +76,15 @@ def batch_script(options: Namespace, requests: list[Request]) -> str:
         job='"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"' if tasks else '"$SLURM_JOB_ID"',
     )
     return "\n".join(["#!/bin/bash", *header, "#SBATCH --requeue", body])
+
+
+def _most_walkers(jobs: list[Job]) -> int:
+    """Of ladders that are yet to be placed, that of the most particles is the longest."""
+    if any(job.ladder_is_open for job in jobs):
+        from hpcpimc.simulation.forecast import place_ladder
+
+        jobs = [*jobs, place_ladder(max(jobs, key=lambda job: job.system.count))]
+    return max((job.replicas or 1) * len(job.temperatures) for job in jobs)
 
 
 def submit(script: str) -> int:

@@ -20,12 +20,13 @@ def print_check(arguments: list[str], requests: list[Request]) -> None:
     print(yaml.safe_dump(first.job.to_dict(), sort_keys=False, default_flow_style=None))
     print(f"# Output: {first.output}")
     if first.job.task:
-        print(f"# Scan: {len(requests)} tasks, of which the first is shown above")
+        most = "up to " * bool(first.job.task.tolerance)
+        print(f"# Scan: {most}{len(requests)} tasks, of which the first is shown above")
     heaviest = sorted(requests, key=_work, reverse=True)[:MOST_TRIALS]
     trials = [(each, forecast(each)) for each in sorted(heaviest, key=lambda r: r.job.stream)]
     for request, cost in trials:
         if task := request.job.task:
-            print(f"#\n# Task {task.index}: {task}")
+            print("#\n#", *f"Task {task.index}: {task}".split())
         for line in _describe(request, cost):
             print(f"# {line}")
     ranks = max(cost.walkers for _, cost in trials)
@@ -35,7 +36,9 @@ def print_check(arguments: list[str], requests: list[Request]) -> None:
 
 
 def _describe(request: Request, cost: Forecast) -> Iterator[str]:
-    temperatures, walkers = len(request.job.temperatures), cost.walkers
+    temperatures, walkers = len(cost.temperatures), cost.walkers
+    if request.job.ladder_is_open:
+        yield f"Ladder: {list(cost.temperatures)}"
     even = [ranks for ranks in range(1, walkers + 1) if walkers % ranks == 0]
     more = f", or any multiple of {temperatures}, which adds replicas" * (not request.job.replicas)
     replicas = walkers // temperatures
@@ -47,8 +50,9 @@ def _describe(request: Request, cost: Forecast) -> Iterator[str]:
     )
     yield f"Disk: about {_size(cost.disk_bytes)}"
     yield f"Kernel here: {cost.kernel}"
+    most = ", at most" * bool(request.job.run.target_error)
     yield (
-        f"Estimated time: {clock(cost.walker_seconds)} with a rank for each walker, "
+        f"Estimated time{most}: {clock(cost.walker_seconds)} with a rank for each walker, "
         f"{clock(cost.walker_seconds * walkers)} on one rank"
     )
 

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, since most ranks need little."""
 
+import json
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -75,16 +76,35 @@ def status(options: Namespace) -> int:
 def analyze(options: Namespace) -> int:
     """Print the results of stored runs or scans, as of their last checkpoints."""
     from hpcpimc.analysis.scan import load_any
-    from hpcpimc.cli.tables import print_csv, print_tables
+    from hpcpimc.cli.tables import print_tables
+    from hpcpimc.report.sheets import result_rows, to_csv
     from hpcpimc.simulation.plan import Display
 
     results = load_any(options.directories)
     if options.json:
         print(results.to_json())
+    elif options.csv:
+        print(to_csv(result_rows(results)), end="")
     else:
-        (print_csv if options.csv else print_tables)(results)
+        print_tables(results)
     for warning in results.warnings:
         Display().warn(warning)
+    return 0
+
+
+def report(options: Namespace) -> int:
+    """Write DIR/report.html: a verdict, the results, figures and a methods paragraph."""
+    results, page = hpcpimc.load(options.directory), options.directory / "report.html"
+    results.report(page, options.export)
+    print(results.verdict().splitlines()[0], page, sep="\n")
+    return 0
+
+
+def schema(options: Namespace) -> int:
+    """Print the JSON schema of a job file, with which an editor completes and checks it."""
+    from hpcpimc.job.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
     return 0
 
 
@@ -105,5 +125,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "check": check,
     "status": status,
     "analyze": analyze,
+    "report": report,
     "slurm": slurm,
+    "schema": schema,
 }

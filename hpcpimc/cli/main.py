@@ -21,7 +21,9 @@ other commands:
   hpcpimc check JOB.yaml        validate a job; print its defaults and its cost
   hpcpimc status DIR            how far a run or scan has come
   hpcpimc analyze DIR...        results from what is stored
+  hpcpimc report DIR            write DIR/report.html, with a verdict and figures
   hpcpimc slurm JOB.yaml        print or --submit a batch script
+  hpcpimc schema                print the JSON schema of a job, for editors
 
 To begin:  hpcpimc example minimal > job.yaml; hpcpimc job.yaml"""
 
@@ -93,7 +95,11 @@ def _command_parser(command: str) -> Parser:
         _add_batch(parser)
     elif command == "status":
         parser.add_argument("directory", type=user_path, metavar="DIR")
-    else:
+    elif command == "report":
+        parser.add_argument("directory", type=user_path, metavar="DIR")
+        explanation = "also write the figures as PDF and PNG, and CSV tables, to DIR/report/"
+        parser.add_argument("--export", action="store_true", help=explanation)
+    elif command == "analyze":
         parser.add_argument("directories", type=user_path, nargs="+", metavar="DIR")
         form = parser.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print what summary.json holds")

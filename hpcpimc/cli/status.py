@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hpcpimc.analysis.scan import missing_tasks
+from hpcpimc.analysis.scan import load_scan, missing_tasks
 from hpcpimc.errors import StorageError
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.header import Header
@@ -27,16 +27,21 @@ def print_status(path: Path) -> bool:
     print(f"{finished} of {total} tasks are finished.")
     if missing:
         print(f"Missing tasks: {','.join(map(str, missing))}")
+    searches = any(each.job.task and each.job.task.tolerance for each in headers[:1])
+    if searches and finished == total and load_scan([path]).state != "finished":
+        print("The search for the time step needs another.")
+        return False
     return 0 < finished == total and not damaged
 
 
 def _print_run(path: Path) -> Header:
     header = RunDirectory(path).header()
     run, task = header.job.run, header.job.task
+    most = "at most " * bool(run.target_error)
     state = "running, or killed since" if header.state == "running" else header.state
     print(
         f"{path}{f' ({task})' if task and task.parameters else ''}: {state}; "
         f"equilibration {min(header.sweep, run.equilibration):,} of {run.equilibration:,}, "
-        f"production {header.measured:,} of {run.sweeps:,} sweeps"
+        f"production {header.measured:,} of {most}{run.sweeps:,} sweeps"
     )
     return header

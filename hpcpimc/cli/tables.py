@@ -1,20 +1,24 @@
-"""Results on standard output, as tables or CSV."""
+"""Results on standard output, as tables."""
 
-import csv
 import math
-import sys
 from collections.abc import Sequence
 
 from rich.console import Console
 from rich.table import Table
 
 from hpcpimc.analysis.observables import is_extensive
-from hpcpimc.analysis.results import Estimate, Point, Results, ScanResults, TemperatureResults
+from hpcpimc.analysis.results import (
+    Estimate,
+    Extrapolation,
+    Point,
+    Results,
+    ScanResults,
+    TemperatureResults,
+)
+from hpcpimc.report.labels import OVERVIEW, divisor, with_error
 from hpcpimc.simulation.plan import clock
 
-OVERVIEW = ("energy", "heat_capacity", "pressure", "superfluid_fraction", "exchange_fraction")
 UNRELIABLE_MARK = "A * marks an unreliable error bar."
-FIELDS = ("mean", "error", "tau_int", "reliable")
 
 
 def print_tables(results: Results | ScanResults) -> None:
@@ -24,15 +28,18 @@ def print_tables(results: Results | ScanResults) -> None:
         return
     console.print(f"{results.directory or 'Runs'}: {results.state}. {UNRELIABLE_MARK}")
     console.print(_overview([(_labels(point, results), point.pooled) for point in results.points]))
+    for limit in results.extrapolations:
+        _print_limit(console, limit)
     if results.missing_tasks:
         console.print(f"Missing tasks: {','.join(map(str, results.missing_tasks))}")
 
 
 def _print_run(console: Console, results: Results) -> None:
     physical = results.job["units"] == "physical"
+    dropped = f", less the first {results.dropped_sweeps:,}" * bool(results.dropped_sweeps)
     console.print(
         f"{results.directory}: {results.state}. Particles: {results.particles}. "
-        f"Replicas: {results.replicas}. Sweeps: {results.sweeps:,}. "
+        f"Replicas: {results.replicas}. Sweeps: {results.sweeps:,}{dropped}. "
         f"CPU time: {clock(sum(results.cpu_seconds.values()))}."
     )
     console.print(f"Units: {'K, angstrom and k_B' if physical else 'reduced'}; tau_int in sweeps.")
@@ -51,62 +58,33 @@ def _print_run(console: Console, results: Results) -> None:
         )
 
 
-def print_csv(results: Results | ScanResults) -> None:
-    """One row for each temperature of each point."""
-    if isinstance(results, Results):
-        runs = [({"directory": results.directory}, results)]
-    else:
-        runs = [
-            ({**each.parameters, "directory": each.directories[0]}, each.pooled)
-            for each in results.points
-        ]
-    rows = [
-        {
-            **labels,
-            "particles": run.particles,
-            "replicas": run.replicas,
-            "sweeps": run.sweeps,
-            "temperature": each["temperature"],
-            "slices": each["slices"],
-            "swap_acceptance": each["swap_acceptance"],
-            **{
-                name if field == "mean" else f"{name}_{field}": estimate[field]
-                for name, estimate in each["observables"].items()
-                for field in FIELDS
-            },
-        }
-        for labels, run in runs
-        for each in run.to_dict()["results"]
-    ]
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
+def _print_limit(console: Console, limit: Extrapolation) -> None:
+    labels = "".join(f"{key} = {value}, " for key, value in limit.parameters.items())
+    console.print(
+        f"\nAt zero time step: {labels}T = {limit.temperature:g}, from "
+        f"{', '.join(map(str, limit.slices))} slices and a bias of order {limit.order}"
+    )
+    table = _table("observable", "value", f"bias with {limit.slices[-1]}")
+    table.add_column()
+    for name, estimate in limit.observables.items():
+        table.add_row(name, with_error(estimate), with_error(limit.bias[name]), _flags(estimate))
+    console.print(table)
 
 
-def with_error(estimate: Estimate, divisor: int = 1) -> str:
-    """The mean and its error, both to the error's second digit."""
-    mean, error = estimate.mean / divisor, estimate.error / divisor
-    if math.isnan(mean):
-        return "?"
-    if not error > 0:
-        return f"{mean:.6g}" if error == 0 else f"{mean:.6g} +- ?"
-    decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{mean:.{decimals}f} +- {error:.{decimals}f}"
+def _flags(estimate: Estimate) -> str:
+    return "" if estimate.reliable else f"UNRELIABLE: {', '.join(estimate.problems)}"
 
 
 def _observables(results: TemperatureResults, run: Results) -> Table:
-    counts = {each["species"]: each["count"] for each in run.job["system"]["particles"]}
     table = _table("observable", "value", "per particle", "tau_int")
     table.add_column()
     for name, estimate in results.observables.items():
-        particles = counts.get(name.partition(".")[2], run.particles)
         table.add_row(
             name,
             with_error(estimate),
-            with_error(estimate, particles) if is_extensive(name) else "",
+            with_error(estimate, divisor(name, run)) if is_extensive(name) else "",
             f"{estimate.tau_int:.1f}" if math.isfinite(estimate.tau_int) else "",
-            "" if estimate.reliable else f"UNRELIABLE: {', '.join(estimate.problems)}",
+            _flags(estimate),
         )
     return table
 

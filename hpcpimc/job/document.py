@@ -1,6 +1,7 @@
 """A job as nested dicts and lists, which remembers where each key was written."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,10 +13,18 @@ import yaml
 from hpcpimc.errors import InputError
 from hpcpimc.job.quantities import describe
 from hpcpimc.job.text import read_text
+from hpcpimc.job.yaml_text import BadLine, check_commas, plain_text
 
 Key = tuple[str | int, ...]
 MOST_VALUES = 100_000  # aliases can make a short file endless
 DEEPEST = 20
+LARGEST_JOB = 2**20  # bytes
+CASED = ("constants", "target_error")  # whose keys are names of the user's
+SYNONYMS = {
+    **dict.fromkeys(("boson", "bosons", "bosonic", "bose-einstein"), "bose"),
+    **dict.fromkeys(("fermion", "fermions", "fermionic", "fermi-dirac"), "fermi"),
+    **dict.fromkeys(("boltzmannon", "boltzmannons", "distinguishable"), "boltzmann"),
+}
 
 
 class Problem(Exception):
@@ -35,7 +44,20 @@ class Inner(ValueError):
 
 
 def split_key(path: str) -> Key:
-    return tuple(int(part) if part.isdecimal() else part for part in path.strip().split("."))
+    key: Key = ()
+    parts = path.strip().split(".")
+    for at, part in enumerate(parts):
+        if key and key[-1] in CASED:  # such a name may hold dots
+            return (*key, ".".join(parts[at:]))
+        key += (int(part) if part.isdecimal() and len(part) < 10 else part.lower(),)
+    return key
+
+
+def _folded(name: object, within: Key) -> str:
+    """The case of a key does not matter."""
+    if within == ("scan",):
+        return ".".join(map(str, split_key(str(name))))
+    return str(name) if within and within[-1] in CASED else str(name).strip().lower()
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
@@ -46,10 +68,17 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 
 
 def choose(value: object, choices: Iterable[str]) -> str:
+    """In any case, and with a space, - or _ between its words."""
     word = str(value).strip().lower()
+    word = SYNONYMS.get(word, word)
+    word = next((each for each in choices if _joined(each) == _joined(word)), word)
     if word not in choices:
         raise ValueError(f"{describe(value)} is not available. {suggest(value, choices)}")
     return word
+
+
+def _joined(name: str) -> str:
+    return re.sub(r"[\s_-]+", "-", name)
 
 
 @dataclass
@@ -65,7 +94,7 @@ class Document:
     @classmethod
     def from_file(cls, path: Path) -> "Document":
         document = cls(str(path), path.parent)
-        document.tree = document._parse(read_text(path), (), None)
+        document.tree = document._parse(read_text(path, LARGEST_JOB), (), None)
         if not isinstance(document.tree, dict):
             raise InputError(
                 f"{path} holds no keys such as 'system:'. Start from `hpcpimc example minimal`."
@@ -87,7 +116,7 @@ class Document:
         if not equals or "" in key:
             raise InputError(f"{place}: write KEY.PATH=VALUE, as in --set run.sweeps=1000")
         if key[0] == "scan" and len(key) > 1:  # whose own keys hold dots
-            key = ("scan", path.strip().removeprefix("scan."))
+            key = ("scan", ".".join(map(str, key[1:])))
         self.put(key, self._parse(text, key, place), place)
         self.assigned.append(key)
 
@@ -103,7 +132,7 @@ class Document:
             if depth == len(key):
                 self.places = {k: v for k, v in self.places.items() if k[:depth] != key}
                 self.places[key] = place
-                node[part] = _copy(value)
+                node[part] = _copy(value, key)
             elif isinstance(key[depth], int) and not isinstance(node[part], list):
                 node[part] = [node[part]]  # a list of one may be written without brackets
             elif not isinstance(node[part], dict | list):
@@ -122,7 +151,9 @@ class Document:
 
     def _parse(self, text: str, key: Key, place: str | None) -> Any:
         try:
-            return self._convert(yaml.compose(text, yaml.SafeLoader), key, place)
+            return self._convert(yaml.compose(plain_text(text), yaml.SafeLoader), key, place)
+        except BadLine as error:
+            raise InputError(f"{place or f'{self.name}, line {error.line}'}: {error}") from None
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark
             where = place or f"{self.name}, line {mark.line + 1 if mark else 1}"
@@ -132,23 +163,29 @@ class Document:
                 f"{where}: not valid YAML: {error.problem}{context}. "
                 "Indent with spaces, put a space after each colon, and close every bracket."
             ) from None
-        except (yaml.YAMLError, RecursionError):
+        except RecursionError:
+            raise _too_much(place or self.name) from None
+        except yaml.YAMLError:
             raise InputError(
                 f"{place or self.name}: this is not YAML text. Save it as UTF-8."
             ) from None
 
     def _convert(self, node: yaml.Node | None, key: Key, place: str | None) -> Any:
         if len(self.places) > MOST_VALUES or len(key) > DEEPEST:
-            raise InputError(f"{self.name}: too many or too deeply nested values for a job")
+            raise _too_much(self.name)
         if node is None or node.tag == "tag:yaml.org,2002:null":
             return None
         if isinstance(node, yaml.ScalarNode):
             return node.value
+        assert isinstance(node, yaml.CollectionNode)
+        check_commas(node)
         is_list = isinstance(node, yaml.SequenceNode)
         items: dict[str | int, Any] = {}
         for index, item in enumerate(node.value):
             marker, value = (item, item) if is_list else item
-            part = index if is_list else str(marker.value)
+            if not (is_list or isinstance(marker, yaml.ScalarNode)):
+                raise BadLine(marker.start_mark.line + 1, "a key must be a single word.")
+            part = index if is_list else _folded(marker.value, key)
             inner = (*key, part)
             self.places[inner] = place or f"{self.name}, line {marker.start_mark.line + 1}"
             if part in items:
@@ -157,11 +194,23 @@ class Document:
         return list(items.values()) if is_list else items
 
 
-def _copy(value: Any) -> Any:
+def _too_much(name: str) -> InputError:
+    return InputError(
+        f"{name}: too many or too deeply nested values for a job. "
+        f"It may hold {MOST_VALUES:,}, counting each use of an alias, {DEEPEST} levels deep."
+    )
+
+
+def _copy(value: Any, key: Key = ()) -> Any:
+    if len(key) > DEEPEST:
+        raise _too_much("the job")
     if isinstance(value, Mapping):
-        return {str(key): _copy(item) for key, item in value.items()}
+        items = {_folded(name, key): item for name, item in value.items()}
+        if len(items) < len(value):
+            raise InputError(f"the job: two of the keys {list(value)} differ only in case.")
+        return {name: _copy(item, (*key, name)) for name, item in items.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [_copy(item) for item in value]
+        return [_copy(item, (*key, 0)) for item in value]
     return str(value) if isinstance(value, Path) else value

@@ -31,6 +31,8 @@ def resolve_path(
                 ("path", key),
                 f"the {action} action has no {key}. Remove it, or choose {' or '.join(owners)}.",
             )
+    if given.tolerance:
+        raise Problem(("path", "tolerance"), "it is for 'time_step: auto'. Add that, or remove it.")
     count, averaged = "modes" if action == "fourier" else "slices", bool(given.partial_averaging)
     if getattr(given, count) and given.time_step:
         raise Problem(("path", "time_step"), f"give either {count} or time_step. Remove one.")

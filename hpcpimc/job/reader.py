@@ -15,6 +15,7 @@ from hpcpimc.job.document import Document, Problem
 from hpcpimc.job.resolve import resolve
 from hpcpimc.job.scan import expand, take_scan
 from hpcpimc.job.schema import validate
+from hpcpimc.job.search import expand_search, take_search
 from hpcpimc.job.spec import Job, Task
 from hpcpimc.job.text import user_path
 from hpcpimc.job.xyz import read_start
@@ -22,7 +23,7 @@ from hpcpimc.job.xyz import read_start
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 # The keys that may change between launches of one run.
-ADJUSTABLE = ("run.sweeps", "run.walltime", "run.checkpoint_every", "run.hdf5")
+ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_every", "run.hdf5")
 # With these, the keys in which runs may differ and still estimate the same numbers.
 SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
 
@@ -48,10 +49,20 @@ def read_requests(
     for assignment in assignments:
         document.assign(assignment)
     try:
-        scan = take_scan(document)
+        scan, search = take_scan(document), take_search(document)
+        if search and scan:
+            raise Problem(
+                ("path", "time_step"),
+                "auto makes a scan of its own. Add path.slices to the job's scan instead: "
+                "analyze extrapolates over them.",
+            )
     except Problem as problem:
         raise document.error(problem) from None
-    return [_request(each, variant, output) for each, variant in expand(document, scan, task)]
+    if search:
+        tasks = expand_search(document, _request(None, document, output).job, search, task)
+    else:
+        tasks = expand(document, scan, task)
+    return [_request(each, variant, output) for each, variant in tasks]
 
 
 def _request(task: Task | None, document: Document, output: Path | None) -> Request:
@@ -75,7 +86,12 @@ def stored_job(tree: dict[str, Any]) -> Job:
 
 
 def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
-    """The job with its seed and replicas fixed: as they were stored, or else for this launch."""
+    """The job with its seed and replicas fixed: as they were stored, or else for this launch.
+
+    An open ladder becomes the stored one, if that has the same ends.
+    """
+    if stored and job.temperatures == (stored.temperatures[0], stored.temperatures[-1]):
+        job = with_ladder(job, stored.temperatures) if job.ladder_is_open else job
     replicas = stored.replicas if stored else math.ceil(ranks / len(job.temperatures))
     seed = stored.run.seed if stored else secrets.randbits(48)
     return replace(
@@ -84,6 +100,17 @@ def settle(job: Job, ranks: int, stored: Job | None = None) -> Job:
         replicas=job.replicas or replicas,
         run=replace(job.run, seed=seed if job.run.seed is None else job.run.seed),
     )
+
+
+def with_ladder(job: Job, temperatures: Iterable[float]) -> Job:
+    """No default depends on the temperatures between the two ends."""
+    return replace(job, temperatures=tuple(temperatures), ladder_is_open=False)
+
+
+def shares_ladder(job: Job) -> bool:
+    """Whether its scan needs one ladder placed for all tasks, so that they can be extrapolated."""
+    task = job.task
+    return bool(job.ladder_is_open and task and task.step_keys == set(task.parameters) != set())
 
 
 def differences(job: Job, stored: Job) -> list[str]:
@@ -113,7 +140,9 @@ def _read_start(folder: Path, job: Job) -> Array | None:
 
 def _keys(job: Job) -> dict[str, Any]:
     """A table counts by its points, wherever and in whichever units its file holds them."""
-    keys = _flatten(job.to_dict(with_tables=True))
+    tree = job.to_dict(with_tables=True)
+    tree["run"].pop("target_error", None)  # it is adjustable, and has keys of its own
+    keys = _flatten(tree)
     for key in [key for key in keys if key.endswith("potential.points")]:
         keys[key] = f"a table with checksum {zlib.crc32(repr(keys[key]).encode()):08x}"
         for source in ("file", "keyword", "length_unit", "energy_unit"):

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from hpcpimc.job import schema, spec
 from hpcpimc.job.document import Key, Problem
@@ -20,7 +21,8 @@ from hpcpimc.model.waves import most_wavenumber
 
 def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
     """Files are read from `folder`. A stored job has none, and was checked when it was new."""
-    temperatures = _temperatures(given.temperatures)
+    ladder = given.temperatures if isinstance(given.temperatures, schema.Ladder) else None
+    temperatures = _temperatures(ladder.temperatures() if ladder else given.temperatures)
     system = resolve_system(given.system, given.units, folder)
 
     def key_of(kinds: Kinds) -> Key:
@@ -38,6 +40,7 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
         measure=tuple(sorted(set(given.measure or []))),
         histograms=spec.Histograms(0, 0, 0, 0),
         scales=scales,
+        ladder_is_open=bool(ladder and not ladder.count),
     )
     if job.system.confinement and job.extent < 0.5 * scales.cluster_radius:
         raise Problem(  # it would crush pairs into the spline's flat core
@@ -125,7 +128,7 @@ def _orbitals(given: list[float] | None, job: spec.Job) -> tuple[float, float] |
     return width, radius
 
 
-def _temperatures(given: list[float]) -> tuple[float, ...]:
+def _temperatures(given: Any) -> tuple[float, ...]:
     temperatures = tuple(sorted(given))
     for lower, higher in pairwise(temperatures):
         if math.isclose(lower, higher):

@@ -25,6 +25,8 @@ def take_scan(document: Document) -> dict[str, list[Any]]:
         key = split_key(name)
         if not isinstance(values, list) or not values:
             raise Problem(("scan", name), "expected a list of values, as in [13, 19, 23].")
+        if key == ("path", "time_step") and "auto" in map(str.lower, map(str, values)):
+            raise Problem(("scan", name), "auto is not a time step that can be scanned.")
         if "" in key or key[0] in ("scan", "output"):
             raise Problem(("scan", name), "this is not a key that can be scanned.")
         for assigned in document.assigned:

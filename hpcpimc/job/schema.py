@@ -1,21 +1,39 @@
 """The keys of a job file and the form of their values. `None` stands for a default."""
 
-from collections.abc import Mapping
+import json
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import (
     BaseModel,
-    BeforeValidator,
+    ConfigDict,
     Field,
+    TypeAdapter,
     ValidationError,
     ValidationInfo,
     model_validator,
 )
 
 from hpcpimc.job import quantities
-from hpcpimc.job.document import Inner, Key, Problem, choose, suggest
-from hpcpimc.job.potentials import EXTERNAL_KEYS, PAIR_KEYS, Parameter, read_potential
+from hpcpimc.job.document import Inner, Key, Problem, suggest
+from hpcpimc.job.potentials import EXTERNAL_KEYS, PAIR_KEYS
+from hpcpimc.job.values import (
+    NUMERIC,
+    Auto,
+    Coordinate,
+    Duration,
+    Energy,
+    Length,
+    Listed,
+    Number,
+    Reader,
+    Switch,
+    one_of,
+    potential,
+    quantity,
+    unless,
+    whole,
+)
 from hpcpimc.model.actions import ACTIONS
 
 # Any of the first reaches all shapes of a path of beads. The second move Fourier paths.
@@ -35,56 +53,12 @@ MEASURES = (
 )
 
 
-def one_of(*choices: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: choose(value, choices))
-
-
-def whole(least: int, most: int) -> BeforeValidator:
-    return BeforeValidator(lambda value: quantities.whole_number(value, least, most))
-
-
-def quantity(kind: str) -> BeforeValidator:
-    def read(value: object, info: ValidationInfo) -> float:
-        return quantities.positive_quantity(value, kind, info.context == "physical")
-
-    return BeforeValidator(read)
-
-
-def unless(word: str, meaning: object = None) -> BeforeValidator:
-    """Lets `word` stand for `meaning`."""
-    return BeforeValidator(lambda value: meaning if str(value).lower() == word else value)
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | None) else [value]
-
-
-def _coordinate(value: object, info: ValidationInfo) -> float:
-    return quantities.any_quantity(value, "length", info.context == "physical")
-
-
-def _switch(value: object) -> object:
-    """`true` is a section with all of its defaults, and `false` none."""
-    return {"true": {}, "false": None}.get(str(value).lower(), value)
-
-
-def _potential(keys: Mapping[str, Mapping[str, Parameter]]) -> BeforeValidator:
-    def read(value: object, info: ValidationInfo) -> dict[str, Any] | None:
-        return read_potential(value, keys, info.context == "physical")
-
-    return BeforeValidator(read)
-
-
-Energy = Annotated[float, quantity("energy")]
-Length = Annotated[float, quantity("length")]
-Duration = Annotated[float, BeforeValidator(quantities.duration)]
-Number = Annotated[float, BeforeValidator(quantities.number)]
 Measure = Annotated[str, one_of(*MEASURES)]
-Auto = unless("auto")
-Listed = BeforeValidator(_listed)
 
 
 class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: object) -> object:
@@ -119,7 +93,7 @@ class Confinement(Section):
 
 class Pairing(Section):
     between: list[str]
-    potential: Annotated[dict[str, Any], _potential(PAIR_KEYS)]
+    potential: Annotated[dict[str, Any], potential(PAIR_KEYS)]
 
 
 class Box(Section):
@@ -132,9 +106,9 @@ class Box(Section):
 class System(Section):
     dimensions: Annotated[int, whole(1, 3)] = 3
     particles: Annotated[list[Particles], Listed, Field(min_length=1)]
-    pair_potential: Annotated[dict[str, Any] | None, _potential(PAIR_KEYS)] = None
+    pair_potential: Annotated[dict[str, Any] | None, potential(PAIR_KEYS)] = None
     pair_potentials: Annotated[list[Pairing] | None, Listed] = None
-    external_potential: Annotated[dict[str, Any] | None, _potential(EXTERNAL_KEYS)] = None
+    external_potential: Annotated[dict[str, Any] | None, potential(EXTERNAL_KEYS)] = None
     box: Annotated[Box | None, unless("none")] = None
     # Here `None` is no confinement, and an absent key is the default one.
     confinement: Annotated[Confinement | None, unless("auto", {}), unless("none")] = None
@@ -144,24 +118,53 @@ class System(Section):
 class Ladder(Section):
     first: Energy = Field(alias="from")
     to: Energy
-    count: Annotated[int, whole(2, 10_000)]
+    count: Annotated[Annotated[int, whole(2, 10_000)] | None, Auto]
+
+    def temperatures(self) -> list[float]:
+        """In geometric steps. Until it is placed, an automatic ladder has only its ends."""
+        ladder = np.geomspace(self.first, self.to, self.count or 2)
+        return [float(f"{each:.12g}") for each in ladder]
 
 
-def _temperatures(value: object, info: ValidationInfo) -> object:
-    if not isinstance(value, dict):
-        return _listed(value)
+def _ladder(value: object, info: ValidationInfo) -> object:
+    """Read apart from a list, so that an error is that of the form which was meant."""
     try:
-        ladder = Ladder.model_validate(value, context=info.context)
+        if isinstance(value, dict):
+            return Ladder.model_validate(value, context=info.context)
+        return _ENERGIES.validate_python(value, context=info.context)
     except ValidationError as error:
         problem = _first_problem(error)
         raise Inner(problem.key, str(problem)) from None
-    return [float(f"{each:.12g}") for each in np.geomspace(ladder.first, ladder.to, ladder.count)]
+
+
+def _target_errors(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, dict):
+        raise ValueError("expected observables and their errors, as in {energy: 0.1}.")
+    targets = {}
+    for written, error in value.items():
+        name, dot, species = written.partition(".")
+        name = name.strip().lower()
+        try:
+            if not ("energy" in name and name != "free_energy"):
+                quantities.number(error)  # it has no unit that could be converted
+            target = quantities.positive_quantity(error, "energy", info.context == "physical")
+        except ValueError as problem:
+            raise Inner((written,), str(problem)) from None
+        targets[name + dot + species] = target
+    return targets
+
+
+Energies = Annotated[list[Energy], Field(min_length=1, max_length=10_000), Listed]
+_ENERGIES: TypeAdapter[list[float]] = TypeAdapter(Energies)
+TimeStep = Annotated[float, quantity("inverse energy")]
+Targets = Reader(_target_errors, lambda _: {"type": "object", "additionalProperties": NUMERIC})
 
 
 class PathKeys(Section):
     action: Annotated[Annotated[str, one_of(*ACTIONS)] | None, Auto] = None
     slices: Annotated[Annotated[int, whole(1, 1_000_000)] | None, Auto] = None
-    time_step: Annotated[float, quantity("inverse energy")] | None = None
+    time_step: Annotated[TimeStep | None, Auto] = None  # `auto` is expanded, as a scan is
+    tolerance: Energy | None = None
     t0: Number | None = None
     a1: Number | None = None
     modes: Annotated[Annotated[int, whole(1, 100_000)] | None, Auto] = None
@@ -170,7 +173,7 @@ class PathKeys(Section):
 
 class Multicanonical(Section):
     axis: Annotated[Annotated[str, one_of("x", "y", "z")] | None, Auto] = None
-    range: Annotated[list[Annotated[float, BeforeValidator(_coordinate)]] | None, Auto] = None
+    range: Annotated[list[Coordinate] | None, Auto] = None
     nodes: Annotated[int, whole(2, 1000)] = 33
 
 
@@ -178,12 +181,13 @@ class Sampling(Section):
     moves: Annotated[list[Annotated[str, one_of(*MOVES)]] | None, Listed, Auto] = None
     tempering: bool = True
     precision: Annotated[str, one_of("single", "double")] = "single"
-    multicanonical: Annotated[Multicanonical | None, BeforeValidator(_switch)] = None
+    multicanonical: Annotated[Multicanonical | None, Switch] = None
 
 
 class Run(Section):
     equilibration: Annotated[int, whole(0, 10**15)] = 5000
     sweeps: Annotated[int, whole(1, 10**15)] = 100_000
+    target_error: Annotated[Annotated[dict[str, float], Targets] | None, unless("none")] = None
     block: Annotated[Annotated[int, whole(1, 10**15)] | None, Auto] = None
     seed: Annotated[int, whole(0, 2**128)] | None = None
     walltime: Annotated[Duration | None, unless("none")] = None
@@ -202,7 +206,7 @@ class Histograms(Section):
 class JobFile(Section):
     units: Annotated[str, one_of("physical", "reduced")] = "physical"
     system: System
-    temperatures: Annotated[list[Energy], Field(min_length=1), BeforeValidator(_temperatures)]
+    temperatures: Annotated[Energies | Ladder, Reader(_ladder, dict)]
     replicas: Annotated[Annotated[int, whole(1, 1_000_000)] | None, Auto] = None
     path: PathKeys = PathKeys()
     sampling: Sampling = Sampling()
@@ -210,7 +214,8 @@ class JobFile(Section):
     measure: Annotated[list[Measure] | None, Listed, unless("none")] = None
     histograms: Histograms = Histograms()
     output: str | None = None
-    scan: None = None  # expanded, and removed, before each task is validated
+    # It is expanded, and removed, before each task is validated.
+    scan: Annotated[dict[str, list[Any]] | None, unless("none")] = None
 
 
 def validate(tree: dict[str, Any]) -> JobFile:
@@ -223,6 +228,17 @@ def validate(tree: dict[str, Any]) -> JobFile:
         raise Problem(_as_written(problem.key, tree), str(problem)) from None
 
 
+def json_schema() -> dict[str, Any]:
+    """For editors. It knows each word's usual spelling only, and no rule that joins two keys."""
+
+    def plain(form: dict[str, Any]) -> dict[str, Any]:
+        """Most defaults depend on the system, so it states none."""
+        return {key: value for key, value in form.items() if key not in ("title", "default")}
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "hpcpimc job"}
+    return dialect | dict(json.loads(json.dumps(JobFile.model_json_schema()), object_hook=plain))
+
+
 def _first_problem(error: ValidationError) -> Problem:
     detail = error.errors()[0]
     cause = detail.get("ctx", {}).get("error")
@@ -230,6 +246,7 @@ def _first_problem(error: ValidationError) -> Problem:
     messages = {
         "missing": "this key is missing. Add it; `hpcpimc example` lists complete jobs.",
         "too_short": "the list is empty. Give at least one entry.",
+        "too_long": "the list is too long: it may have 10,000 entries.",
         "list_type": f"expected a value or a list, not {given}.",
         "string_type": f"expected a name, not {given}.",
         "bool_parsing": f"expected true or false, not {given}.",

@@ -133,6 +133,11 @@ class Discretisation:
         return int(self.parameters.get("modes", 0))
 
     @property
+    def resolution(self) -> int:
+        """What the time-step bias falls with."""
+        return self.modes or self.slices
+
+    @property
     def averaged(self) -> bool:
         return bool(self.parameters.get("partial_averaging"))
 
@@ -165,6 +170,7 @@ class Sampling:
 class Run:
     equilibration: int
     sweeps: int
+    target_error: dict[str, float] | None  # by observable
     block: int | None  # None: automatic
     seed: int | None  # None until the first launch draws one
     walltime: float | None
@@ -185,11 +191,20 @@ class Histograms:
 
 @dataclass(frozen=True)
 class Task:
-    """One point of a scan, or one repeat of a job. `siblings` is the range of all its indices."""
+    """One point of a scan, or one repeat of a job. `siblings` is the range of all its indices.
+
+    In a search for the time step, that is the range so far, and `tolerance` says when to end it.
+    """
 
     index: int
     parameters: dict[str, Any]
     siblings: tuple[int, int, int]
+    tolerance: float | None = None
+
+    @property
+    def step_keys(self) -> set[str]:
+        """Its parameters that set the time step."""
+        return set(self.parameters) & {"path.slices", "path.modes", "path.time_step"}
 
     def __str__(self) -> str:
         return ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
@@ -208,6 +223,7 @@ class Job:
     histograms: Histograms
     scales: Scales = field(compare=False, repr=False)  # follows from the rest
     task: Task | None = None
+    ladder_is_open: bool = False  # the temperatures are its two ends, until a launch places it
 
     @cached_property
     def extent(self) -> float:
@@ -319,9 +335,13 @@ class Job:
     def to_dict(self, with_tables: bool = False) -> dict[str, Any]:
         """The job as a job file would spell it; `with_tables`, with its files' points too."""
         keys = {each.name: getattr(self, each.name) for each in fields(self)}
-        del keys["task"], keys["scales"]
+        del keys["task"], keys["scales"], keys["ladder_is_open"]
         keys["system"] = self.system.to_keys()
         job: dict[str, Any] = _plain(keys, () if with_tables else ("points",))
+        if self.ladder_is_open:
+            job["temperatures"] = dict(
+                zip(("from", "to", "count"), (*self.temperatures, "auto"), strict=True)
+            )
         job["replicas"] = self.replicas or "auto"
         job["path"].update(job["path"].pop("parameters"))
         job["sampling"]["multicanonical"] = job["sampling"]["multicanonical"] or False

@@ -1,6 +1,7 @@
 """The species that bring their own mass, statistics and pair potential."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +23,9 @@ def _lennard_jones(epsilon: float, sigma: float) -> dict[str, Any]:
 SPECIES = (
     Species("He4", "He", 4.002602, "bose", {"type": "aziz-1995"}, ("4he", "helium4")),
     Species("He3", "He", 3.016029, "fermi", {"type": "aziz-1995"}, ("3he", "helium3")),
-    Species("H2", "H", 2.01588, "bose", {"type": "silvera-goldman"}, ("ph2", "parah2")),
+    Species(
+        "H2", "H", 2.01588, "bose", {"type": "silvera-goldman"}, ("ph2", "parah2", "parahydrogen")
+    ),
     Species("D2", "H", 4.028204, "bose", {"type": "silvera-goldman"}, ("od2", "orthod2")),
     Species("Ne", "Ne", 20.1797, "boltzmann", _lennard_jones(35.6, 2.749), ("neon",)),
     Species("Ar", "Ar", 39.948, "boltzmann", _lennard_jones(119.8, 3.405), ("argon",)),
@@ -31,5 +34,5 @@ SPECIES = (
 
 def find_species(name: str) -> Species | None:
     """The species of that name in any common spelling, lest `he-4` pass for an ideal gas."""
-    plain = re.sub(r"[\s_-]", "", name).lower()
+    plain = re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name)).lower()
     return next((each for each in SPECIES if plain in (each.name.lower(), *each.aliases)), None)

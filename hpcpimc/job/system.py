@@ -16,6 +16,8 @@ from hpcpimc.model.potentials import PHYSICAL_POTENTIALS
 from hpcpimc.model.scales import Kinds, Scales
 
 MOST_SPECIES = 8
+# With a mass, these would pass for an ideal gas.
+UNCLEAR = {"he": "He4 or He3", "helium": "He4 or He3", "hydrogen": "H2 or D2"}
 COMMON = ("system", "pair_potential")
 NONE = {"type": "none"}
 
@@ -83,6 +85,9 @@ def _particles(given: schema.Particles, index: int, units: str) -> spec.Particle
             f"{known.name} is defined in kelvin and angstrom. "
             "Use 'units: physical', or a name of your own.",
         )
+    if not known and units == "physical" and given.species.lower() in UNCLEAR:
+        fix = UNCLEAR[given.species.lower()]
+        raise Problem((*key, "species"), f"which one? Write {fix}, or a name of your own.")
     if not known and units == "physical" and not given.mass:
         names = ", ".join(each.name for each in SPECIES)
         raise Problem(

@@ -1,6 +1,5 @@
 """A tabulated potential, from two columns of text or from a LAMMPS `pair_style table` file."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,23 +8,28 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
+from hpcpimc.job.columns import (
+    NUMBER,
+    Line,
+    bad_line,
+    cells_of,
+    read_lines,
+    read_number,
+    read_numbers,
+    separator_of,
+)
 from hpcpimc.job.text import read_text
 
 FEWEST_POINTS = 6
 MOST_POINTS = 100_000
 
-NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 # A line that starts with a number, or with a mistyped one and then another, is not a title.
 DATA = re.compile(
     r"""[\s,;"']*[-+]?(?:(?:[.,]?\d[-+.\ded]*|nan|inf(?:inity)?)(?:[\s,;"']|$)"""
     r"""|\.?\d\S*[\s,;"']+[-+]?\.?\d)""",
     re.IGNORECASE,
 )
-COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?).*")  # not a spreadsheet's error
-THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 LAMMPS_PARAMETERS = {"N": 1, "R": 2, "RSQ": 2, "BITMAP": 2, "FPRIME": 2}  # and their values
-
-Line = tuple[int, str]  # its number in the file, and its text without any comment
 
 
 @dataclass(frozen=True)
@@ -37,11 +41,9 @@ class Table:
 
 def read_table(path: Path, keyword: str | None = None) -> Table:
     """The points in a file. `keyword` names a section of a LAMMPS table."""
-    text = read_text(path).replace("\N{MINUS SIGN}", "-")
-    stripped = (COMMENT.sub("", line).strip() for line in re.split(r"\r\n?|\n", text))
-    lines = [(place, line) for place, line in enumerate(stripped, 1) if line.strip(',;" \t')]
+    lines = read_lines(path)
     if sections := _lammps_sections(path, lines):
-        tags = sorted(set(re.findall(r"\bUNITS:[ \t]*(\w+)", text)))
+        tags = sorted(set(re.findall(r"\bUNITS:[ \t]*(\w+)", read_text(path))))
         if len(tags) > 1:
             raise InputError(f"{path} has the UNITS: tags {' and '.join(tags)}. Keep one.")
         points = _read_section(path, _choose_section(path, sections, keyword))
@@ -57,54 +59,27 @@ def _read_columns(path: Path, lines: list[Line]) -> Array:
     if not lines:
         raise InputError(f"{path} has no rows of numbers. Give two columns, as plain text.")
     if start == 0 and lines[0][1] == "0,1":
-        raise _bad(path, lines[0], "may be a point, or names of columns. Write 0.0,1 or delete it.")
-    separator = _separator(lines[0][1])
-    heading = _cells(titles[-1][1], separator) if titles else []
+        raise bad_line(
+            path, lines[0], "may be a point, or names of columns. Write 0.0,1 or delete it."
+        )
+    separator = separator_of(lines[0][1])
+    heading = cells_of(titles[-1][1], separator) if titles else []
     if len(heading) == 2 and NUMBER.fullmatch(heading[1].replace(",", ".")):
-        raise _bad(path, titles[-1], "may be a damaged row. Correct it, or put # before it.")
-    rows = [_cells(line, separator) for _, line in lines]
+        raise bad_line(path, titles[-1], "may be a damaged row. Correct it, or put # before it.")
+    rows = [cells_of(line, separator) for _, line in lines]
     for line, row in zip(lines, rows, strict=True):
         if not DATA.match(line[1]) or len(row) < 2:
-            raise _bad(path, line, "is not a row of two numbers. Correct it, or put # before it.")
+            raise bad_line(
+                path, line, "is not a row of two numbers. Correct it, or put # before it."
+            )
         if len(row) > 2:
-            raise _bad(
+            raise bad_line(
                 path,
                 line,
                 f"has {len(row)} columns. Keep only the coordinate and the energy, with decimal "
                 "points, and put # before any remark.",
             )
-    _check_decimal_commas(path, lines, rows)
-    points = [
-        [_number(path, line, cell.replace(",", ".")) for cell in row]
-        for line, row in zip(lines, rows, strict=True)
-    ]
-    return _ascending(path, lines, np.array(points))
-
-
-def _separator(row: str) -> str:
-    """The pattern that parts the columns. A comma does only if nothing else can."""
-    if ";" in row:
-        return ";"
-    if re.search(r'"\s*,|,\s*"', row):
-        return r',(?=(?:[^"]*"[^"]*")*[^"]*$)'  # outside quotation marks
-    return "," if re.search(r"\s,|,\s|^\S+$", row) else r"\s+"
-
-
-def _cells(row: str, separator: str) -> list[str]:
-    """Without the empty columns that a spreadsheet adds at either side."""
-    return [cell.strip().strip("\"'") for cell in re.split(separator, row.strip(",; \t"))]
-
-
-def _check_decimal_commas(path: Path, lines: list[Line], rows: list[list[str]]) -> None:
-    commas = [(at, cell) for at, row in enumerate(rows) for cell in row if "," in cell]
-    if not commas:
-        return
-    at, cell = commas[0]
-    if any("." in line for _, line in lines):
-        raise _bad(path, lines[at], "has a comma in a number, in a file with points. Use only one.")
-    if all(THOUSANDS.fullmatch(each) for _, each in commas):
-        meanings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
-        raise _bad(path, lines[at], f"is ambiguous: {cell} may be {meanings}. Use decimal points.")
+    return _ascending(path, lines, np.array(read_numbers(path, lines, rows)))
 
 
 def _lammps_sections(path: Path, lines: list[Line]) -> list[list[Line]]:
@@ -116,7 +91,7 @@ def _lammps_sections(path: Path, lines: list[Line]) -> list[list[Line]]:
         and re.match(r"\d+\s+\S+\s+\S", lines[at + 1][1])
     ]
     if starts and starts[0] < 0:
-        raise _bad(path, lines[0], "needs a line before it, with the keyword of its section.")
+        raise bad_line(path, lines[0], "needs a line before it, with the keyword of its section.")
     ends = [*starts[1:], len(lines)]
     return [lines[start:end] for start, end in zip(starts, ends, strict=False)]
 
@@ -132,9 +107,11 @@ def _choose_section(path: Path, sections: list[list[Line]], keyword: str | None)
         each for each, name in zip(sections, keywords, strict=True) if keyword in (name, None)
     ]
     if len(chosen) > 1:
-        raise _bad(path, chosen[1][0], f"repeats the keyword of line {chosen[0][0][0]}. Keep one.")
+        raise bad_line(
+            path, chosen[1][0], f"repeats the keyword of line {chosen[0][0][0]}. Keep one."
+        )
     if len(chosen[0]) < 2:
-        raise _bad(path, chosen[0][0], "starts a section with no rows. Remove it.")
+        raise bad_line(path, chosen[0][0], "starts a section with no rows. Remove it.")
     return chosen[0]
 
 
@@ -145,18 +122,22 @@ def _read_section(path: Path, section: list[Line]) -> Array:
     for line in lines:
         cells = line[1].split()
         if len(cells) != 4:
-            raise _bad(path, line, "is not a LAMMPS row. Give index, distance, energy and force.")
-        rows.append([_number(path, line, cell) for cell in cells])
+            raise bad_line(
+                path, line, "is not a LAMMPS row. Give index, distance, energy and force."
+            )
+        rows.append([read_number(path, line, cell) for cell in cells])
         if len(rows) > 1 and rows[-1][0] != rows[-2][0] + 1:
-            raise _bad(path, line, f"follows row {rows[-2][0]:g}. Is a row missing or misplaced?")
+            raise bad_line(
+                path, line, f"follows row {rows[-2][0]:g}. Is a row missing or misplaced?"
+            )
     if len(rows) != parameters["N"][0]:
-        raise _bad(path, heading, f"is followed by {len(rows)} rows. Correct N, or the rows.")
+        raise bad_line(path, heading, f"is followed by {len(rows)} rows. Correct N, or the rows.")
     points = np.array(rows).reshape(-1, 4)[:, 1:3].copy()
     for name, power in (("R", 1), ("RSQ", 2)):
         if name in parameters:
             low, high = parameters[name]
             if not 0 <= low < high:
-                raise _bad(path, heading, f"needs two ascending distances after {name}.")
+                raise bad_line(path, heading, f"needs two ascending distances after {name}.")
             points[:, 0] = np.linspace(low**power, high**power, len(rows)) ** (1 / power)
     return _ascending(path, lines, points)
 
@@ -168,20 +149,15 @@ def _lammps_parameters(path: Path, heading: Line) -> dict[str, list[float]]:
         name = words.pop(0)
         count = LAMMPS_PARAMETERS.get(name, 0)
         if name == "BITMAP":
-            raise _bad(path, heading, "starts a BITMAP table. Write it in the style r or rsq.")
+            raise bad_line(path, heading, "starts a BITMAP table. Write it in the style r or rsq.")
         if not 0 < count <= len(words) or name in parameters:
-            raise _bad(path, heading, "is not that of a pair table: N n [R|RSQ lo hi] [FPRIME a b]")
-        parameters[name] = [_number(path, heading, words.pop(0)) for _ in range(count)]
+            raise bad_line(
+                path, heading, "is not that of a pair table: N n [R|RSQ lo hi] [FPRIME a b]"
+            )
+        parameters[name] = [read_number(path, heading, words.pop(0)) for _ in range(count)]
     if "R" in parameters and "RSQ" in parameters:
-        raise _bad(path, heading, "has both R and RSQ. Keep one.")
+        raise bad_line(path, heading, "has both R and RSQ. Keep one.")
     return parameters
-
-
-def _number(path: Path, line: Line, cell: str) -> float:
-    value = float(cell.lower().replace("d", "e")) if NUMBER.fullmatch(cell) else math.nan
-    if not math.isfinite(value):
-        raise _bad(path, line, f"has '{cell[:30]}' for a finite number. Correct or remove the row.")
-    return value
 
 
 def _ascending(path: Path, lines: list[Line], points: Array) -> Array:
@@ -194,15 +170,9 @@ def _ascending(path: Path, lines: list[Line], points: Array) -> Array:
     if np.any(steps != direction):
         at = int(np.argmax(steps != direction))
         problem = "is out of order after" if steps[at] else "repeats the coordinate of"
-        raise _bad(
+        raise bad_line(
             path,
             lines[at + 1],
             f"{problem} line {lines[at][0]}. Sort the rows, and list each coordinate once.",
         )
     return points[::direction].copy()
-
-
-def _bad(path: Path, line: Line, problem: str) -> InputError:
-    place, text = line
-    shown = text if len(text) <= 60 else text[:57] + "..."
-    return InputError(f"{path}, line {place}: {shown!r} {problem}")

@@ -35,6 +35,11 @@ class Interaction:
         """The potential that is sampled."""
         return self.potential(r) if cutoff is None else self.potential(r) * taper(r, cutoff)
 
+    @property
+    def fitted_reach(self) -> float:
+        """How far splines and tables go: well beyond any pair."""
+        return 2 * self.reach
+
     def has_finite_tail(self, dimensions: int) -> bool:
         """Whether its integral over all distant space converges."""
         with np.errstate(all="ignore"):

@@ -104,10 +104,16 @@ class Spline:
         return cls(grid, (ends[:, :, None] * HERMITE).sum(axis=1))
 
     def __call__(self, r: Array) -> Array:
-        place = self.grid.place(r)
-        piece = np.minimum(place.astype(int), self.grid.pieces - 1)
-        terms = np.moveaxis(self.coefficients[piece], -1, 0)
-        return np.asarray(np.polynomial.polynomial.polyval(place - piece, terms, tensor=False))
+        return evaluate(self.grid, self.coefficients, r)
+
+
+def evaluate(grid: Grid, coefficients: Array, r: Array) -> Array:
+    """Polynomials [piece, ..., power] at distances r, with shape [*r.shape, ...]."""
+    place = grid.place(r)
+    piece = np.minimum(place.astype(int), grid.pieces - 1)
+    fraction = np.reshape(place - piece, place.shape + (1,) * (coefficients.ndim - 2))
+    terms = np.moveaxis(coefficients[piece], -1, 0)
+    return np.asarray(np.polynomial.polynomial.polyval(fraction, terms, tensor=False))
 
 
 def taper(r: Array, cutoff: float) -> Array:

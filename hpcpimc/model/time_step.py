@@ -8,12 +8,19 @@ from hpcpimc.model.scales import Scales
 
 # The time step times the system's frequency.
 STEPS = {"primitive": 0.03, "takahashi-imada": 0.12, "chin": 0.55, "pair-product": 0.12}
+ORDERS = {"primitive": 2, "takahashi-imada": 4, "chin": 4, "pair-product": 2}
 # For paths that are straight or wavy between their free points: plain, and partially averaged.
 NODE_STEPS = {False: 0.02, True: 0.06}
 EDGE_STEP = 0.12  # for walls or a step alone, whose own action is exact or nearly so
 # Pair products allow this step where the error of other actions comes from the core.
 CORE_STEP = 0.55
 SHALLOW = 2.3  # a well's quantum over its depth: helium has 4.4, H2 2.7, D2 1.9 and neon 1.0
+
+
+def order_of(action: str, averaged: bool, has_edge: bool) -> int:
+    """The power of tau, or of 1 / modes, with which the action's bias falls."""
+    order = ORDERS.get(action, 1 + averaged)
+    return min(order, 2) if has_edge else order
 
 
 def default_action(scales: Scales, cutoff: float | None) -> str:

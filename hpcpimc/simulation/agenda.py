@@ -9,9 +9,10 @@ from pathlib import Path
 from hpcpimc.analysis.results import Results, ScanResults
 from hpcpimc.analysis.scan import load_scan
 from hpcpimc.errors import InputError
-from hpcpimc.job.reader import read_requests
+from hpcpimc.job.reader import read_requests, shares_ladder
 from hpcpimc.simulation.allocation import seconds_left_in_allocation
 from hpcpimc.simulation.link_tables import Outcomes
+from hpcpimc.simulation.pilot import Spreads
 from hpcpimc.simulation.plan import Display, Needs, Order, Plan
 from hpcpimc.simulation.steward import Steward
 from hpcpimc.simulation.timekeeper import Timekeeper
@@ -33,6 +34,7 @@ class Agenda:
         self._temporary = root is None
         self._root = root or Path(self._exits.enter_context(tempfile.TemporaryDirectory()))
         self._whole_scan = order.task is None and requests[0].job.task is not None
+        self._shares_ladder = self._whole_scan and shares_ladder(requests[0].job)
         self._check_root(has_tasks=requests[0].job.task is not None)
         self._waiting = []
         for request in requests:
@@ -46,8 +48,18 @@ class Agenda:
         """None when all tasks are done, or the last one has stopped."""
         if not self._waiting or (self._last and self._last.state != "finished"):
             return None
+        task = self._waiting[0].job.task
+        if self._last and task and task.tolerance and self._search_has_ended(task.index):
+            return None
         self.steward = self._waiting.pop(0)
-        return self.steward.needs()
+        return self.steward.pilots()
+
+    def needs(self, spreads: Spreads) -> Needs:
+        assert self.steward
+        needs = self.steward.needs(spreads)
+        for later in self._waiting if self._shares_ladder else ():
+            later.adopt_ladder(needs.job)
+        return needs
 
     def plan(self, computed: Outcomes) -> Plan:
         assert self.steward
@@ -71,6 +83,11 @@ class Agenda:
         if self.steward:
             self.steward.close()
         self._exits.close()
+
+    def _search_has_ended(self, index: int) -> bool:
+        """A step that was begun is always carried on."""
+        begun = RunDirectory(task_directory(self._root, index)).has_run()
+        return not begun and load_scan([self._root]).state == "finished"
 
     def _check_root(self, has_tasks: bool) -> None:
         if has_tasks and RunDirectory(self._root).has_run():

@@ -18,10 +18,9 @@ from hpcpimc.kernels.paths import Paths
 from hpcpimc.model import edges
 from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
 from hpcpimc.model.fields import Field
-from hpcpimc.model.pair_product.table import LinkTable
+from hpcpimc.model.pair_product.table import LinkTable, Tables
 from hpcpimc.model.scales import Kinds
 from hpcpimc.model.spline import Spline
-from hpcpimc.simulation.link_tables import Tables
 
 FEWEST_TO_SEARCH = 60  # particles in a box. With fewer, a search saves no time.
 

@@ -49,7 +49,9 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
     if umbrella := job.sampling.multicanonical:
         low, high = umbrella.range
         yield f"Umbrella: flat in the mean {umbrella.axis} from {low:g} to {high:g}{angstrom}"
-    yield f"Sweeps: {run.equilibration:,} to equilibrate, then {run.sweeps:,}; seed {run.seed}"
+    targets = ", ".join(f"{name} {error:g}" for name, error in (run.target_error or {}).items())
+    length = f"{run.sweeps:,}" + f" at most, to errors of {targets}" * bool(targets)
+    yield f"Sweeps: {run.equilibration:,} to equilibrate, then {length}; seed {run.seed}"
     yield f"Kernel: {engine.describe()}"
 
 

@@ -8,10 +8,11 @@ from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.actions.processor import instruction_sets
 from hpcpimc.kernels.estimator import Snapshot
 from hpcpimc.kernels.random import Random
+from hpcpimc.model.pair_product.table import Tables
 from hpcpimc.model.pair_splines import fit_pair
 from hpcpimc.model.spline import REGISTER_PIECES
 from hpcpimc.simulation.assembly import Assembly
-from hpcpimc.simulation.link_tables import Tables, checked, compute_tables, slots
+from hpcpimc.simulation.link_tables import checked, compute_tables, slots
 from hpcpimc.simulation.measurements import Measurements
 
 # Time between the backbone's anchors, times the system's frequency. See docs/methods.md.

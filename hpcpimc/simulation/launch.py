@@ -1,7 +1,7 @@
 """One launch of a job, on every rank: for each task in turn, prepare, run and publish."""
 
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
@@ -12,6 +12,7 @@ from hpcpimc.simulation.ensemble import Ensemble
 from hpcpimc.simulation.layout import Layout
 from hpcpimc.simulation.link_tables import Outcomes, compute_tables
 from hpcpimc.simulation.loop import run_loop
+from hpcpimc.simulation.pilot import Spreads, measure_spreads
 from hpcpimc.simulation.plan import Display, Needs, Order, Plan
 from hpcpimc.simulation.saving import Saver
 from hpcpimc.simulation.world import World
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from hpcpimc.simulation.agenda import Agenda
     from hpcpimc.simulation.steward import Steward
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 
@@ -41,6 +43,10 @@ def launch(
         agenda = agenda or Agenda(order, world, display)
         return agenda.next_task()
 
+    def find_needs(spreads: Spreads) -> Needs:
+        assert agenda
+        return agenda.needs(spreads)
+
     def make_plan(computed: Outcomes) -> Plan:
         assert agenda
         return agenda.plan(computed)
@@ -48,7 +54,10 @@ def launch(
     try:
         while needs := _on_first(world, display, next_task):
             with _all_or_none(world, display):
-                computed = _share_out(needs, world)
+                spreads = _share_out(partial(measure_spreads, needs.job), needs.pilots, world)
+            needs = _on_first(world, display, partial(find_needs, spreads))
+            with _all_or_none(world, display):
+                computed = _share_out(partial(compute_tables, needs.job), needs.slots, world)
             plan = _on_first(world, display, partial(make_plan, computed))
             with _all_or_none(world, display):
                 if not plan.finished:
@@ -66,13 +75,15 @@ def launch(
             agenda.close()
 
 
-def _share_out(needs: Needs, world: World) -> Outcomes:
-    """Each rank computes some of the tables. Rank 0 gets them all."""
-    if not needs.slots:
+def _share_out(
+    compute: Callable[[Sequence[K]], dict[K, T]], items: Sequence[K], world: World
+) -> dict[K, T]:
+    """Each rank computes some of the items. Rank 0 gets them all."""
+    if not items:
         return {}
-    own = compute_tables(needs.job, needs.slots[world.rank :: world.size])
+    own = compute(items[world.rank :: world.size])
     world.start_largest([0]).rest()
-    return {slot: table for part in world.gather(own) for slot, table in part.items()}
+    return {item: result for part in world.gather(own) for item, result in part.items()}
 
 
 def _work(plan: Plan, world: World, steward: "Steward | None", signals: list[int]) -> None:

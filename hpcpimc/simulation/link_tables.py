@@ -8,12 +8,10 @@ import numpy as np
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.model.pair_product.pair import Pair
-from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable, evaluate
+from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable, Slot, Tables
 from hpcpimc.model.pair_product.tabulate import tabulate
-from hpcpimc.model.spline import REGISTER_PIECES, TAPER_START
+from hpcpimc.model.spline import REGISTER_PIECES, TAPER_START, evaluate
 
-Slot = tuple[int, int, int]  # the index of a temperature, and two kinds
-Tables = dict[Slot, LinkTable]
 Outcomes = dict[Slot, LinkTable | str]  # or why there is none
 THINNEST_ROD = 0.2  # in link lengths
 PIECES = {"single": (REGISTER_PIECES, 256), "double": (256,)}  # tried in turn
@@ -35,7 +33,7 @@ def compute_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
             hard_core=each.hard_core,
             core=0 if each.hard_core else each.core,
             size=each.size,
-            reach=2 * each.reach,
+            reach=each.fitted_reach,
             cutoff=job.cutoff_of(each),
         )
         time_step = 1 / (job.temperatures[level] * job.path.slices)

@@ -142,7 +142,7 @@ class Measurements:
         """The distances between which each pair's potential is fitted."""
         ranges = np.tile([0, np.inf], (len(self._kinds) + 1,) * 2 + (1,))
         for kinds, each in self._job.scales.interactions.items():
-            ranges[kinds] = each.core, 2 * each.reach
+            ranges[kinds] = each.core, each.fitted_reach
         return ranges
 
     @cached_property

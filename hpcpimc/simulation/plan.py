@@ -9,7 +9,7 @@ from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
-from hpcpimc.simulation.link_tables import Slot, Tables
+from hpcpimc.model.pair_product.table import Slot, Tables
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,11 @@ class Order:
 
 @dataclass(frozen=True)
 class Needs:
-    """The pair-product tables that the ranks must compute before a job can begin."""
+    """What the ranks must compute before a job can begin: pilot runs, or pair-product tables."""
 
     job: Job
-    slots: list[Slot]
+    pilots: Sequence[float] = ()
+    slots: Sequence[Slot] = ()
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,19 @@ from typing import Any
 from hpcpimc import __version__
 from hpcpimc.analysis.analyse import analyse
 from hpcpimc.analysis.results import Results
+from hpcpimc.analysis.targets import check_targets, missed_targets
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
-from hpcpimc.job.reader import Request, differences, settle
+from hpcpimc.job.reader import Request, differences, settle, with_ladder
 from hpcpimc.job.spec import Job
 from hpcpimc.simulation.allocation import HOW_TO_GET_MPI
 from hpcpimc.simulation.describe import describe_job, describe_layout
 from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.forecast import check_memory, place_ladder
 from hpcpimc.simulation.layout import Layout
 from hpcpimc.simulation.link_tables import Outcomes, checked, slots
+from hpcpimc.simulation.measurements import Measurements
+from hpcpimc.simulation.pilot import Spreads, pilot_temperatures
 from hpcpimc.simulation.plan import Display, Needs, Plan
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.simulation.world import World
@@ -44,28 +48,48 @@ class Steward:
                 "run.hdf5 is parallel, but this h5py was built without MPI. "
                 "Set it to auto, or see docs/clusters.md for the build."
             )
+        check_targets(self.job, Measurements(self.job).columns)
+        check_memory(self.job, world.size)
 
-    def needs(self) -> Needs:
-        """The tables that are not stored yet."""
+    def pilots(self) -> Needs:
+        """The temperatures to try, if the ladder has yet to be placed."""
+        self.job = self._reconcile(self._directory.stored_header())
+        if not self.job.ladder_is_open:
+            return Needs(self.job)
+        self._display.note("Placing the ladder of temperatures.")
+        return Needs(self.job, pilots=pilot_temperatures(self.job))
+
+    def needs(self, spreads: Spreads) -> Needs:
+        """The tables that are not stored yet. `spreads` are what the pilots found."""
         stored = self._directory.stored_header()
+        if spreads:
+            self._request = replace(self._request, job=place_ladder(self._request.job, spreads))
         self.job = self._reconcile(stored)
         self._finished = bool(
             stored
             and stored.state == "finished"
-            and stored.sweep >= self.job.total_sweeps
+            and _aims(stored.job) == _aims(self.job)
+            # One that ended short of its own last sweep has met its targets.
+            and not stored.job.total_sweeps <= stored.sweep < self.job.total_sweeps
             and self._directory.is_published(stored)
         )
         wanted = [] if self._finished else slots(self.job)
         self._tables = read_tables(self._directory.tables) if stored and wanted else {}
         if missing := [slot for slot in wanted if slot not in self._tables]:
             self._display.note(f"Computing {len(missing)} pair-product table(s).")
-        return Needs(self.job, missing)
+        return Needs(self.job, slots=missing)
+
+    def adopt_ladder(self, other: Job) -> None:
+        if self.job.ladder_is_open:
+            job = with_ladder(self._request.job, other.temperatures)
+            self._request = replace(self._request, job=job)
 
     def prepare(self, clock: Timekeeper, computed: Outcomes) -> Plan:
         """Claim the directory, unless the run in it is finished."""
         self.clock, directory = clock, self._directory
         if self._finished:
-            self._display.note(f"{directory.path} is finished. Raise run.sweeps to extend it.")
+            how = "Lower run.target_error, or raise" if self.job.run.target_error else "Raise"
+            self._display.note(f"{directory.path} is finished. {how} run.sweeps to extend it.")
             return Plan(self.job, None, self.job.total_sweeps, {}, finished=True)
         engine = Engine(self.job, self._tables | checked(self.job, computed))
         stored = directory.stored_header()
@@ -134,6 +158,15 @@ class Steward:
         self._directory.log(f"Checkpoint at sweep {self._header.sweep:,}.")
         self.clock.checkpointed(began)
 
+    def is_precise(self) -> bool:
+        """Whether the last checkpoint has reached the job's target errors."""
+        missed = list(missed_targets(self.job, analyse(self._directory.read()).results))
+        for name, error, target in missed:
+            self._directory.log(f"The error of {name} is up to {error:.2g}, for {target:g}.")
+        if not missed:
+            self._note(f"The target error is reached after {self._header.measured:,} sweeps.")
+        return not missed
+
     def publish(self, show_warnings: bool) -> Results:
         self._display.end_progress()
         record = self._directory.read()
@@ -195,3 +228,7 @@ class Steward:
             self._directory.log(f"warning: {text}")
         if show:
             self._display.warn(text)
+
+
+def _aims(job: Job) -> tuple[object, ...]:
+    return job.run.target_error, job.task.tolerance if job.task else None

@@ -62,7 +62,7 @@ class Header:
         return cls(
             job=replace(
                 stored_job(json.loads(stored["job"])),
-                task=task and Task(task["index"], task["parameters"], tuple(task["siblings"])),
+                task=task and Task(**task | {"siblings": tuple(task["siblings"])}),
             ),
             columns=json.loads(stored["columns"]),
             state=stored["state"],

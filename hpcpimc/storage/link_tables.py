@@ -4,10 +4,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.pair_product.table import LinkTable
+from hpcpimc.model.pair_product.table import LinkTable, Tables
 from hpcpimc.storage.files import DamagedError, open_hdf5, partial_hdf5, publish, read_arrays
-
-Tables = dict[tuple[int, int, int], LinkTable]  # by the index of a temperature, and two kinds
 
 
 def write_tables(path: Path, tables: Tables) -> None:

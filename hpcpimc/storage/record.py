@@ -65,6 +65,8 @@ class Record:
         arrays["products"] = walkers["products"][by_level] / max(header.measured, 1)
         arrays["walkers/level"] = scalars.levels.reshape(*scalars.shape, len(scalars.sweeps))
         arrays["walkers/round_trips"] = walkers["round_trips"].reshape(scalars.shape)
+        for name in ("positions", "links"):
+            arrays[f"snapshot/{name}"] = walkers[name][by_level[0, 0]].copy()
         for name, rows in walkers.items():
             if name.startswith(("moves/", "swaps/", "umbrella/heights", "umbrella/visits")):
                 arrays[name] = rows[by_level]

@@ -31,26 +31,36 @@ def _cell(job: Job) -> str:
     return f'Lattice="{" ".join(f"{x:.10g}" for x in lattice)}" {periodic}' if lengths else periodic
 
 
-def _beads(job: Job, positions: Array, links: Array) -> Iterator[str]:
-    """Each particle's beads in the order of time. In a box, its corner is the origin."""
+def follow_paths(job: Job, positions: Array, links: Array) -> tuple[Array, Array]:
+    """The beads as [particle, layer, axis], and each particle's cycle, named after its first.
+
+    Path n ends on the start of the next of its cycle, which is appended as one more layer. A free
+    cluster is centred, and beads lie within the box.
+    """
     if job.system.box:
-        positions = (positions + np.array(job.scales.lengths) / 2) % job.scales.lengths
+        positions = positions - np.rint(positions / job.scales.lengths) * job.scales.lengths
     elif job.system.free:
         masses = np.repeat(1 / np.array(job.scales.diffusions), job.scales.counts)
         positions = positions - np.average(positions.mean(axis=0), axis=0, weights=masses)
-    positions = np.pad(positions, [(0, 0), (0, 0), (0, 3 - job.system.dimensions)])
     labels = [np.arange(job.system.count)]
     for layer in links:
         labels.append(layer[labels[-1]])
-    cycles = labels[0]  # named after their first particle
-    for _ in range(job.system.count):
-        cycles = np.minimum(cycles, cycles[labels[-1]])
+    cycles, ahead = labels[0], labels[-1]
+    for _ in range(job.system.count.bit_length()):
+        cycles, ahead = np.minimum(cycles, cycles[ahead]), ahead[ahead]
+    return positions[np.arange(len(labels)) % len(links), np.transpose(labels)], cycles
+
+
+def _beads(job: Job, positions: Array, links: Array) -> Iterator[str]:
+    """Each particle's beads in the order of time. In a box, its corner is the origin."""
+    paths, cycles = follow_paths(job, positions, links)
+    paths = paths[:, :-1] + (np.array(job.scales.lengths) / 2 if job.system.box else 0)
+    paths = np.pad(paths, [(0, 0), (0, 0), (0, 3 - job.system.dimensions)])
     lengths = np.bincount(cycles)
     for group, own in zip(job.system.particles, job.system.labels, strict=True):
         known = find_species(group.species)
         element, name = known.element if known else "X", "_".join(group.species.split()) or "X"
         for particle in own:
             cycle = f"{cycles[particle]} {lengths[cycles[particle]]}"
-            for layer, beads in enumerate(positions):
-                x, y, z = beads[labels[layer][particle]]
+            for layer, (x, y, z) in enumerate(paths[particle]):
                 yield f"{element} {x:.7g} {y:.7g} {z:.7g} {name} {particle} {layer} {cycle}"

@@ -83,3 +83,10 @@ def test_an_error_is_not_requeued(shell, write_script):
     shell.write(small_cluster() | {"temperatures": -1})
     assert start(shell, SLURM_JOB_ID="12").wait(timeout=60) == 2
     assert not (shell.folder / "requeued").exists()
+
+
+def test_a_search_for_the_time_step_runs_in_turn(shell):
+    shell.write(small_cluster() | {"path": {"time_step": "auto", "tolerance": 1}})
+    script = shell("slurm", "job.yaml")[0]
+    assert "--array" not in script
+    assert 'status "$output"' in script

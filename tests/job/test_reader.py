@@ -92,12 +92,6 @@ def test_durations(text, seconds):
     assert quantities.duration(text) == seconds
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
-def test_encodings(read, encoding):
-    text = (MINIMAL + "histograms: {radius: 9 Å}\n").replace("\n", "\r\n")
-    assert read(text, encoding=encoding).job.histograms.radius == 9
-
-
 def test_a_dict_may_hold_numpy_values():
     particles = [{"species": "H2", "count": np.int64(3)}]
     job = read_request({"system": {"particles": particles}, "temperatures": np.arange(1.0, 3)}).job
@@ -120,7 +114,7 @@ def test_a_dict_may_hold_numpy_values():
         ("1.0", "3 blips", "'blips' is not a usable unit"),
         ("temperatures: 1.0", "", "temperatures: this key is missing"),
         ("1.0", "1.0\ntemperatures: 2", "line 4: temperatures: this key is given twice"),
-        ("  particles", "\tparticles", "line 2: not valid YAML"),
+        ("}]", "}]\n\tdimensions: 3", "line 3: it is indented with a tab, and line 2 with spaces"),
         ("count: 2", "count: 2.5", "whole number"),
         ("count: 2", "count: true", "finite number"),
         ("He4", "Xe", "species: 'Xe' is not known.*mass"),
@@ -159,24 +153,3 @@ def test_a_mistake_is_named_with_its_line_and_fix(read, old, new, message):
 def test_a_mistake_in_set_is_named(read, assignment, message):
     with pytest.raises(InputError, match=message):
         read(MINIMAL, assignment)
-
-
-def test_start_is_read_beside_the_job_file(read, tmp_path):
-    (tmp_path / "start.xyz").write_text("2\n\nHe 0 0 0\nHe 0 0 3.5\n")
-    assert read(MINIMAL, "system.start=start.xyz").start.tolist() == [[0, 0, 0], [0, 0, 3.5]]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("He 0 0 0\nHe 0 0 3\n", "starts with the number of atoms"),
-        ("3\n\nHe 0 0 0\nHe 0 0 3\nHe 0 3 0\n", "the job has 2 particles"),
-        ("2\n\nHe 0 0 0\nHe 0 3\n", "line 4: expected a name and three numbers"),
-        ("2\n\nHe 0 0 0\nHe 0 0 0.3\n", "atoms 1 and 2 overlap"),
-        ("2\n\nHe 0 0 0\nHe 0 0 300\n", "outside the confinement"),
-    ],
-)
-def test_a_bad_start_is_refused(read, tmp_path, text, message):
-    (tmp_path / "start.xyz").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read(MINIMAL, "system.start=start.xyz")

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from hpcpimc.job.reader import settle
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
-from hpcpimc.model.pair_product.table import evaluate
+from hpcpimc.model.spline import evaluate
 from hpcpimc.simulation.engine import Engine
 from hpcpimc.simulation.walker import Walker
 from tests.exact import POTENTIALS, lennard_jones

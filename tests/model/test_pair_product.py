@@ -11,9 +11,9 @@ import pytest
 from hpcpimc.model.pair_product.density_matrix import DensityMatrix, squared_length
 from hpcpimc.model.pair_product.kinds import density_of
 from hpcpimc.model.pair_product.pair import Pair
-from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable, evaluate
+from hpcpimc.model.pair_product.table import MISFIT_LIMIT, LinkTable
 from hpcpimc.model.pair_product.tabulate import tabulate
-from hpcpimc.model.spline import taper
+from hpcpimc.model.spline import evaluate, taper
 from tests import exact
 from tests.exact.radial import radial_averages
 from tests.link_solver import trapped_link_pair

@@ -4,7 +4,7 @@ import pytest
 
 import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import numbers, small_box, small_cluster, small_methods
+from tests.systems import ideal_gas, numbers, small_box, small_cluster, small_methods
 
 pytestmark = pytest.mark.mpi(min_size=3)
 
@@ -86,3 +86,13 @@ def test_every_rank_gets_the_results_spare_or_not(world, folder):
 def test_every_rank_gets_the_refusal(folder):
     with pytest.raises(hpcpimc.InputError, match="must be positive"):
         hpcpimc.run(small_cluster() | {"temperatures": -1}, folder)
+
+
+def test_found_settings_are_the_same_on_any_number_of_ranks(world, folder):
+    """The ladder has two temperatures, so one rank is spare."""
+    run = {"equilibration": 100, "seed": 1, "target_error": {"energy": 0.4}}
+    job = ideal_gas(temperatures={"from": 1, "to": 1.2, "count": "auto"}, replicas=1, run=run)
+    one, three = (run_on(world, ranks, job, folder / str(ranks)) for ranks in (1, 3))
+    assert len(one.results) == 2
+    assert one.sweeps < 20_000
+    assert numbers(one) == numbers(three)

@@ -22,8 +22,8 @@ cdef extern from "lanes.h" nogil:
     unsigned lanes_above(lanes a, lanes b)  # a bit for each
     real highest(lanes values)
     # Lists `first` + the lane of each bit, and returns how many. It may write LANES numbers.
-    void prefetch(const void* points)
     int list_lanes(unsigned bits, int first, int* out)
+    void prefetch(const void* points)
 
 
 cdef struct Points:

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.spline import Grid
+from hpcpimc.model.spline import Grid, evaluate
 
 MISFIT_LIMIT = 0.05  # above it, the time step is too long for the form of the table
 
@@ -75,16 +75,11 @@ class LinkTable:
         return cls(grid("end_grid"), grid("link_grid"), float(stretch), ends, links, float(misfit))
 
 
+Slot = tuple[int, int, int]  # the index of a temperature, and two kinds
+Tables = dict[Slot, LinkTable]
+
+
 def monomials(s2: Array, z2: Array, stretch: float) -> Array:
     """1, S, Z, S^2, S Z and Z^2, along a new last axis."""
     s, z = np.broadcast_arrays(s2 / (s2 + stretch), z2 / (s2 + stretch))
     return np.stack([np.ones_like(s), s, z, s * s, s * z, z * z], axis=-1)
-
-
-def evaluate(grid: Grid, coefficients: Array, r: Array) -> Array:
-    """Polynomials [piece, ..., power] at distances r, with shape [*r.shape, ...]."""
-    place = grid.place(r)
-    piece = np.minimum(place.astype(int), grid.pieces - 1)
-    fraction = np.reshape(place - piece, place.shape + (1,) * (coefficients.ndim - 2))
-    terms = np.moveaxis(coefficients[piece], -1, 0)
-    return np.asarray(np.polynomial.polynomial.polyval(fraction, terms, tensor=False))

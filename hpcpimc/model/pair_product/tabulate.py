@@ -14,8 +14,8 @@ from hpcpimc.model.pair_product.interpolation import interpolate
 from hpcpimc.model.pair_product.links import Links
 from hpcpimc.model.pair_product.pair import Pair
 from hpcpimc.model.pair_product.pieces import Function, fit_pieces
-from hpcpimc.model.pair_product.table import LinkTable, evaluate
-from hpcpimc.model.spline import REGISTER_PIECES, Grid, taper
+from hpcpimc.model.pair_product.table import LinkTable
+from hpcpimc.model.spline import REGISTER_PIECES, Grid, evaluate, taper
 
 STRETCH = 8.0  # in units of 4 lambda tau
 DISTANCES = 80  # the values of q at which the c_k are fitted

@@ -1,0 +1,96 @@
+"""Runs of DelMaestroGroup/pimc, started from paths that are in equilibrium under its action."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from benchmarks.costs import Measurement, finish
+from benchmarks.kernels import prepared
+from hpcpimc.analysis import blocking
+from hpcpimc.arrays import Array
+from hpcpimc.model.actions import ACTIONS, Slice
+
+# By quantity: the peer's estimator, and the file and column that it writes.
+ESTIMATORS = {
+    "energy": ("virial", "virial", "E/N"),
+    "superfluid_fraction": ("superfluid fraction", "super", "rho_s/rho"),
+}
+
+
+@contextmanager
+def with_its_action(job: dict[str, Any], beads: int) -> Iterator[dict[str, Any]]:
+    """The job, for hpcpimc to sample Suzuki's factorisation with alpha = 0 in place of Chin's."""
+    suzuki = Slice(link=(1 / 2, 1 / 2), potential=(1 / 3, 2 / 3), force=(0, 1 / 36))
+    with mock.patch.dict(ACTIONS, chin=lambda **_: suzuki):
+        yield job | {"path": {"action": "chin", "slices": beads // 2}}
+
+
+def state_file(job: dict[str, Any], beads: int) -> str:
+    """The peer would need many minutes to melt its own starting lattice."""
+    with with_its_action(job, beads) as its_job:
+        paths = prepared(its_job, 1500).walkers[0].paths
+    links, layers = paths.links(), np.arange(beads)[:, None]
+
+    def array(rows: Any, entry: Any) -> str:
+        entries = " ".join(entry(each) for row in rows for each in row)
+        return f"(0,{beads - 1}) x (0,{paths.particles - 1})\n[ {entries} ]\n"
+
+    def tuples(rows: Any) -> str:
+        return array(rows, lambda each: f"({','.join(map(str, each))})")
+
+    def beads_at(layer: Any, label: Any) -> Any:
+        return np.stack(np.broadcast_arrays(layer % beads, label), axis=-1)
+
+    following = beads_at(layers + 1, links)
+    preceding = beads_at(layers - 1, np.argsort(np.roll(links, 1, axis=0)))
+    arrays = map(tuples, (paths.positions(), following, preceding))
+    return f"{paths.particles}\n{''.join(arrays)}{array(links, lambda _: '1')}"
+
+
+def measure_peer(
+    executable: Path, options: list[str], state: str, quantity: str, seconds: float
+) -> Measurement:
+    """Over `seconds` of production, in which it spends no time on other estimators."""
+    estimator, file, column = ESTIMATORS[quantity]
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "OUTPUT")
+        output.mkdir()
+        Path(folder, "state").write_text(state)
+        command = [str(executable), *options, "-s", "state", "-e", estimator]
+        command += ["-E", "20", "-S", "100000000", "--bin_size", "1"]
+        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        stored = times_of_bins(process, seconds)
+        used, megabytes = stored[-1] - stored[0], finish(process)
+        series = read_column(next(output.glob(f"ce-{file}-*")), column, len(stored) - 1)
+    level = blocking.choose_level(series)
+    verdict, blocks = blocking.judge(series, level), series.size >> level
+    plateau = not verdict.correlated
+    return Measurement(series.mean(), verdict.error, blocks, plateau, used, megabytes)
+
+
+def times_of_bins(process: subprocess.Popen, seconds: float) -> list[float]:
+    """The peer's CPU time when production began, and when each bin was stored. It is then ended."""
+    assert process.stdout
+    stored = []
+    for line in process.stdout:
+        if "Measurement Stage" in line or "stored to disk" in line:
+            fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+            stored.append((int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK"))
+            if stored[-1] - stored[0] > seconds:
+                process.terminate()
+                return stored
+    sys.exit("the peer ended before its time")
+
+
+def read_column(path: Path, name: str, bins: int) -> Array:
+    """The peer does not normalise the superfluid fraction of its first bin."""
+    column = path.read_text().splitlines()[1].lstrip("#").split().index(name)
+    return np.loadtxt(path, usecols=column, max_rows=bins - 1, skiprows=3)[None, :]

@@ -1,0 +1,86 @@
+"""The start of a run, where it had not yet reached equilibrium.
+
+The second half of the run says what equilibrium looks like, and how much it fluctuates. So
+nothing in the first half, however wild, can widen the test.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from hpcpimc.analysis import blocking
+from hpcpimc.analysis.observables import WITNESSES
+from hpcpimc.analysis.samples import Samples
+from hpcpimc.arrays import Array
+from hpcpimc.storage.record import Record
+
+WATCHED = (*WITNESSES, "energy_thermodynamic")
+FEWEST_BLOCKS = 32
+SETTLED = 0.02  # the chance of the largest deviation that may remain
+LONGEST = 0.15  # of the run. A longer start may be another state, which would come again.
+SPARSE = 0.2  # if this share of the blocks are alike, the rest are rare events, and not normal
+MARGIN = 1.5  # a transient goes on after it has sunk into the noise
+
+
+def transient_blocks(samples: Samples) -> int:
+    """How many blocks to leave out. It is at most half."""
+    if samples.full < FEWEST_BLOCKS:
+        return 0
+    names = [name for name in samples.series if name.split(".")[0] in WATCHED]
+    return min(max(length_of_transient(samples.series[n]) for n in names), samples.full // 2)
+
+
+def length_of_transient(series: Array) -> int:
+    """Of a series [replica, block]. It is 0 unless the start is far out of the ordinary."""
+    half = series.shape[1] // 2
+    late = series[:, half:]
+    alike = np.isclose(late, np.median(late), rtol=1e-9, atol=0)
+    if alike.mean() > SPARSE or not np.all(np.isfinite(series)):
+        return 0
+    level = blocking.choose_level(late)
+    error = float(blocking.errors(late, level)[1])
+    freedom = len(late) * ((late.shape[1] >> level) - 1)
+    sums = np.concatenate([[0], np.cumsum(series[:, :half].mean(axis=0) - late.mean())])
+
+    def chance(first: int) -> float:
+        """That of the oddest stretch of 1, 2, 4, ... blocks from there."""
+        lengths = 2 ** np.arange((half - first).bit_length())
+        steps = (sums[first + lengths] - sums[first]) / lengths
+        noises = error * np.sqrt(1 + late.shape[1] / lengths)
+        return float(2 * scipy.special.stdtr(freedom, -np.max(np.abs(steps) / noises)))
+
+    if chance(0) > blocking.FALSE_ALARM / half.bit_length():
+        return 0
+    first = 1
+    while first < half and chance(first) < SETTLED:
+        first = math.ceil(1.1 * first)
+    return math.ceil(MARGIN * first)
+
+
+def without_start(record: Record, blocks: int) -> Record:
+    """The record as if it began so many blocks of scalars later. Curves lose whole blocks too."""
+    arrays = dict(record.arrays)
+    sweeps = arrays["block_sweeps/scalars"][:blocks].sum()
+    for kind, lengths in record.group("block_sweeps").items():
+        first = min(math.ceil(sweeps / lengths[0]), len(lengths) - 1)
+        arrays[f"block_sweeps/{kind}"] = lengths[first:]
+        arrays |= {
+            f"{kind}/{name}": each[:, :, first:] for name, each in record.group(kind).items()
+        }
+    later = replace(record, arrays=arrays)
+    # Only sums over the whole run are stored, so the scatter within blocks stays that of all.
+    arrays["products"] = arrays["products"] - _block_products(record) + _block_products(later)
+    return later
+
+
+def _block_products(record: Record) -> Array:
+    """The means of the products of block means, as [replica, temperature, scalar, scalar]."""
+    scalars = [record.arrays[f"scalars/{name}"] for name in record.header.columns["scalars"]]
+    shares = record.arrays["block_sweeps/scalars"] / record.arrays["block_sweeps/scalars"].sum()
+    products = np.empty_like(record.arrays["products"])
+    for walker in np.ndindex(products.shape[:2]):
+        blocks = np.array([each[walker] for each in scalars])
+        products[walker] = (blocks * shares) @ blocks.T
+    return products
