@@ -38,7 +38,7 @@ class Workload:
     job: dict[str, Any]
     options: str
     beads: int
-    finer_beads: int  # still too few for a bias under 0.05 K: see `peer_bias`
+    finer_beads: int  # meant to be still too few for a bias under 0.05 K: see `peer_bias`
     tuned: dict[str, str]  # its best options for each contest
 
 

@@ -223,7 +223,7 @@ def _plain(value: Any) -> Any:
         value = {key: item for key, item in vars(value).items() if item is not None}
     elif isinstance(value, TemperatureResults | Point | Extrapolation | _Summary):
         value = {k: item for k, item in vars(value).items() if k not in UNPRINTED}
-    elif isinstance(value, Path):
+    elif isinstance(value, Path | str):
         value = str(value)
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

@@ -73,6 +73,7 @@ def test_example_and_check(shell):
 
 
 @pytest.mark.parametrize("path", sorted(JOBS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_bundled_job_runs(path, monkeypatch):
     """At its lowest temperature, and in its first task."""
     monkeypatch.chdir(JOBS)

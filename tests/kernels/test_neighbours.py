@@ -57,6 +57,7 @@ def run(engine, share, monkeypatch):
 
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("variant", ["scalar", *instruction_sets()])
+@pytest.mark.slow
 def test_a_search_changes_no_bit(case, variant, monkeypatch):
     system, path = CASES[case]
     source = {"system": system, "temperatures": 1.5, "path": path, "run": {"seed": 1}}

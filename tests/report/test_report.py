@@ -42,6 +42,7 @@ def page(ladder):
     return (ladder.directory / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_page_holds_the_results_and_needs_no_other_file(ladder, page):
     energy = ladder.at(1.2).observables["energy"]
     decimals = 1 - int(np.floor(np.log10(energy.error)))
@@ -148,6 +149,7 @@ def test_the_command_exports_a_scan(shell):
 
 
 @pytest.mark.parametrize("sweeps", [1, 30])
+@pytest.mark.slow
 def test_every_figure_of_a_very_short_run_can_be_drawn(sweeps):
     measure = ["density_matrix", "pair_distribution", "scattering_function"]
     run = {"equilibration": 0, "sweeps": sweeps, "seed": 1}

@@ -78,6 +78,7 @@ def test_free_pair_in_its_confinement(precision):
     assert any("presses on its confinement" in warning for warning in results.warnings)
 
 
+@pytest.mark.slow
 def test_pair_distribution():
     job = trapped_pair_job(
         measure=["pair_distribution"],

@@ -22,6 +22,7 @@ def aimed(error, sweeps=10**6):
     return ideal_gas(run=run)
 
 
+@pytest.mark.slow
 def test_a_run_ends_at_its_target_and_goes_on_to_a_lower_one(tmp_path):
     rough = hpcpimc.run(aimed(0.3), tmp_path)
     assert numbers(hpcpimc.run(aimed(0.3, 10**7), tmp_path)) == numbers(rough)
@@ -67,6 +68,7 @@ def test_the_time_step_is_refined_until_its_bias_is_small(tmp_path):
     assert abs(limit.bias["energy"].mean - bias) < DEVIATIONS * limit.bias["energy"].error
 
 
+@pytest.mark.slow
 def test_a_scan_over_slices_is_extrapolated_for_each_other_value():
     job = ideal_gas(statistics="boltzmann", temperatures=0.5, run={"sweeps": 8000, "seed": 1})
     job["path"] = {"action": "primitive"}
@@ -95,6 +97,7 @@ def assert_free_energies(results, count, largest_error):
     assert np.all(np.abs(curve.mean - (exact - exact[0])) <= DEVIATIONS * curve.error)
 
 
+@pytest.mark.slow
 def test_a_ladder_is_placed_evenly_and_kept_and_gives_free_energies(tmp_path):
     run = {"equilibration": 500, "sweeps": 6000, "seed": 1}
     job = ideal_gas(8, temperatures={"from": 0.5, "to": 3, "count": "auto"}, run=run)

@@ -18,6 +18,7 @@ def ladder(temperatures, count=8, slices=4, sweeps=3000, **keys):
     )
 
 
+@pytest.mark.slow
 def test_a_gap_is_reported_with_a_ladder_that_closes_it():
     blocked = ladder([1, 8])
     assert blocked.results[0].swap_acceptance < 0.02
@@ -32,6 +33,7 @@ def test_a_gap_is_reported_with_a_ladder_that_closes_it():
     assert not any("gap" in each for each in mended.warnings)
 
 
+@pytest.mark.slow
 def test_acceptance_does_not_fall_as_beads_are_added():
     """A plain swap of these 192 beads passes less than once in a million."""
     few, many = (

@@ -55,6 +55,7 @@ def test_results_file_is_enough_to_load(whole, tmp_path):
         hpcpimc.run(small_cluster(sweeps=500), tmp_path)
 
 
+@pytest.mark.slow
 def test_stopping_at_every_chance_changes_nothing(whole, tmp_path, monkeypatch):
     monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
     monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 17)
