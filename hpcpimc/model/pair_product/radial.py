@@ -33,16 +33,20 @@ class RadialBasis:
         self.r, jacobian = self._radius(x)
         self.potential = np.minimum(pair.energy(self.r), HIGHEST_ACTION / time_step)
         volumes = weights * jacobian * self.r ** (pair.dimensions - 1)
+        self._nodes, self._heights = x, 1 / np.sqrt(volumes)
+        self._barycentric = (-1) ** np.arange(self.count) * np.sqrt((1 - x**2) * weights)
         # The Legendre series [degree, function] follow from the orthogonality of the rule.
         projection = legendre.legvander(x, self.count - 1) * (np.arange(self.count) + 0.5)
-        self.series = projection.T * weights / np.sqrt(volumes)
-        slopes = legendre.legvander(x, self.count - 2) @ legendre.legder(self.series)
+        series = projection.T * weights * self._heights
+        slopes = legendre.legvander(x, self.count - 2) @ legendre.legder(series)
         self.kinetic = pair.diffusion * (slopes.T * volumes / jacobian**2) @ slopes
 
     def __call__(self, r: Array) -> Array:
-        """Values [r, function]."""
+        """Values [r, function], by the barycentric formula."""
         x = np.log1p((r - self.start) / self.scale) / self.rate - 1
-        return np.asarray(legendre.legvander(x, self.count - 1) @ self.series)
+        gaps = x[:, None] - self._nodes
+        terms = self._barycentric / np.where(gaps, gaps, 1e-100)
+        return np.asarray(terms / terms.sum(axis=1, keepdims=True) * self._heights)
 
     def density_matrices(self, barriers: Array, pinned: bool) -> Array:
         """The kinds of exp(-tau H), as [kind, wave, function, function].

@@ -15,7 +15,7 @@ from hpcpimc.model.pair_product.links import Links
 from hpcpimc.model.pair_product.pair import Pair
 from hpcpimc.model.pair_product.pieces import Function, fit_pieces
 from hpcpimc.model.pair_product.table import LinkTable
-from hpcpimc.model.spline import REGISTER_PIECES, Grid, evaluate, taper
+from hpcpimc.model.spline import REGISTER_PIECES, TAPER_START, Grid, evaluate, taper
 
 STRETCH = 8.0  # in units of 4 lambda tau
 DISTANCES = 80  # the values of q at which the c_k are fitted
@@ -133,4 +133,9 @@ def _link_grid(exact: DensityMatrix, diagonal: Diagonal) -> Grid:
     else:
         width = math.sqrt(length * pair.size)
     core = diagonal.radius_at(LINK_CORE_ACTION)
-    return Grid(REGISTER_PIECES, core, diagonal.reach, 1.5 * width - core, rooted=True)
+    grid = Grid(REGISTER_PIECES, core, diagonal.reach, 1.5 * width - core, rooted=True)
+    if pair.hard_core or grid.reach != pair.cutoff:
+        return grid
+    # A far taper matters little, and a knot there would take the pieces from the core.
+    start = TAPER_START * grid.reach
+    return grid.with_knot_at(start) if core < start and grid.place(np.array(start)) > 0.5 else grid
