@@ -1,5 +1,6 @@
 """The entry point of `hpcpimc` and `python -m hpcpimc`."""
 
+import gc
 import os
 import sys
 import time
@@ -12,6 +13,8 @@ def main() -> int:
     # Each rank has one core. NumPy reads these when it is first imported.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    # Imports make many objects and little garbage. Looking for it would slow the start-up.
+    gc.set_threshold(100_000)
     try:
         require_kernels()
     except ImportError as error:

@@ -81,7 +81,7 @@ def batch_script(options: Namespace, requests: list[Request]) -> str:
 def _most_walkers(jobs: list[Job]) -> int:
     """Of ladders that are yet to be placed, that of the most particles is the longest."""
     if any(job.ladder_is_open for job in jobs):
-        from hpcpimc.simulation.forecast import place_ladder
+        from hpcpimc.simulation.placement import place_ladder
 
         jobs = [*jobs, place_ladder(max(jobs, key=lambda job: job.system.count))]
     return max((job.replicas or 1) * len(job.temperatures) for job in jobs)

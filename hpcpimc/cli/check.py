@@ -7,7 +7,8 @@ import yaml
 
 from hpcpimc.cli.batch import slurm_time
 from hpcpimc.job.reader import Request
-from hpcpimc.simulation.forecast import PROGRAM_BYTES, Forecast, forecast
+from hpcpimc.simulation.forecast import Forecast, forecast
+from hpcpimc.simulation.memory import PROGRAM_BYTES
 from hpcpimc.simulation.plan import clock
 
 MOST_TRIALS = 8

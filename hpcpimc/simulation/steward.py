@@ -16,11 +16,12 @@ from hpcpimc.job.spec import Job
 from hpcpimc.simulation.allocation import HOW_TO_GET_MPI
 from hpcpimc.simulation.describe import describe_job, describe_layout
 from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.forecast import check_memory, place_ladder
 from hpcpimc.simulation.layout import Layout
 from hpcpimc.simulation.link_tables import Outcomes, checked, slots
 from hpcpimc.simulation.measurements import Measurements
+from hpcpimc.simulation.memory import check_memory
 from hpcpimc.simulation.pilot import Spreads, pilot_temperatures
+from hpcpimc.simulation.placement import place_ladder
 from hpcpimc.simulation.plan import Display, Needs, Plan
 from hpcpimc.simulation.timekeeper import Timekeeper
 from hpcpimc.simulation.world import World
@@ -48,7 +49,8 @@ class Steward:
                 "run.hdf5 is parallel, but this h5py was built without MPI. "
                 "Set it to auto, or see docs/clusters.md for the build."
             )
-        check_targets(self.job, Measurements(self.job).columns)
+        if self.job.run.target_error:
+            check_targets(self.job, Measurements(self.job).columns)
         check_memory(self.job, world.size)
 
     def pilots(self) -> Needs:

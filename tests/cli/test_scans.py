@@ -71,8 +71,10 @@ def test_repeats_of_different_lengths_pool_to_the_exact_answer(tmp_path):
     (pooled,) = point.pooled.results
     assert_agrees(pooled.observables, exact, energy=0.06, superfluid_fraction=0.006)
     assert_curve_agrees(pooled.curves["cycles"], exact.cycles, 0.012)
-    parts = [hpcpimc.load(each).results[0].observables["energy"] for each in point.directories]
-    weights = np.array([2, 1, 3]) / 6
+    tasks = [hpcpimc.load(each) for each in point.directories]
+    parts = [each.results[0].observables["energy"] for each in tasks]
+    kept = np.array([each.sweeps - each.dropped_sweeps for each in tasks])
+    weights = kept / kept.sum()
     assert pooled.observables["energy"].mean == pytest.approx(weights @ [e.mean for e in parts])
     least = np.linalg.norm(weights * [each.error for each in parts])
     assert pooled.observables["energy"].error >= least * (1 - 1e-12)
