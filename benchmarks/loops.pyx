@@ -72,7 +72,7 @@ cdef inline double aziz(double x) noexcept:
 
 
 cdef class Counter(Wrapper):
-    """Idle lanes and a bead's pair with itself do not count."""
+    """Idle lanes, a bead's pair with itself, and proposals refused early do not count."""
 
     cdef public long pairs
 
@@ -81,5 +81,6 @@ cdef class Counter(Wrapper):
         Wrapper.load(self)
 
     cdef void weigh(self, Segment segment) noexcept nogil:
-        self.pairs += 2 * segment.links * (self.paths.particles - 1)
         self.inner.weigh(segment)
+        if segment.allowance >= 0:
+            self.pairs += 2 * segment.links * (self.paths.particles - 1)

@@ -10,7 +10,7 @@ from typing import Any
 from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
 from benchmarks.workloads import liquid
-from hpcpimc.simulation.tuning import WORM_STEPS
+from hpcpimc.simulation.tuning import worm_steps
 from hpcpimc.simulation.walker import Walker
 
 COUNTS, CUTOFF, TURNS = (128, 256, 512, 1280), 7, 9
@@ -48,7 +48,10 @@ class Timer:
         return time.process_time() - began
 
     def sweep_seconds(self) -> float:
-        steps = WORM_STEPS * self.beads / float(self.walker.rung.fields["moves/worm/links"])
+        paths, fields = self.walker.paths, self.walker.rung.fields
+        pieces = paths.layers / float(fields["moves/worm/links"])
+        swaps = float(fields["moves/worm/swaps_accepted"] / fields["moves/worm/swaps_tried"])
+        steps = worm_steps(paths.particles, pieces, swaps)
         return median(self.rest) + steps * self.worm_seconds / self.worm_steps
 
     def walker_bytes(self) -> int:

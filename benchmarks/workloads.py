@@ -38,7 +38,7 @@ class Workload:
     job: dict[str, Any]
     options: str
     beads: int
-    finer_beads: int  # meant to be still too few for a bias under 0.05 K: see `peer_bias`
+    finer_beads: int  # for a bias of about 0.05 K: see `peer_bias`
     tuned: dict[str, str]  # its best options for each contest
 
 
@@ -48,20 +48,20 @@ WORKLOADS = {
         DROP,
         f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2",
         beads=160,
-        finer_beads=200,
+        finer_beads=240,
         tuned={
             "equal work": "--staging -M 24 -V 12",
-            "equal accuracy": "--staging -M 30 -V 15",
+            "equal accuracy": "--staging -M 36 -V 18",
         },
     ),
     "bulk": Workload(
         BULK,
         f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7",
         beads=80,
-        finer_beads=160,
+        finer_beads=200,
         tuned={
             "equal work": "--staging -M 12 -V 12",
-            "equal accuracy": "--staging -M 24 -V 24",
+            "equal accuracy": "--staging -M 30 -V 30",
             "superfluid": "-M 16",
         },
     ),

@@ -41,10 +41,10 @@ cdef struct Images:
     bint several
 
 
-cdef inline Images images_for(const Box* box, double spread) noexcept nogil:
+cdef inline Images images_for(const Box* box, double spread, double faintest) noexcept nogil:
     cdef int axis
     cdef Images images
-    cdef double farthest = sqrt(FAINTEST * spread)
+    cdef double farthest = sqrt(faintest * spread)
     images.side, images.spread, images.several = box.side, spread, False
     for axis in range(3):
         images.reach[axis] = <int>ceil(farthest * (&box.inverse_side.x)[axis] - 0.5)

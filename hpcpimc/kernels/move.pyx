@@ -53,13 +53,11 @@ cdef class Move:
 
     cdef bint passes(self) noexcept nogil:
         """Weigh and test a proposal for the whole segment that samples the springs exactly."""
-        cdef double allowance = -log(1 - self.random.uniform())
-        self.segment.allowance, self.segment.spent = allowance, 0
+        self.segment.allowance, self.segment.tested = -log(1 - self.random.uniform()), 0
         self.action.weigh(self.segment)
+        cdef bint survived = self.segment.allowance >= 0
         self.segment.allowance = INFINITY
-        if not self.segment.spent <= allowance:
-            return False
-        return self.decide(1, self.segment.links, -self.segment.spent)
+        return survived and self.decide(1, self.segment.links, -self.segment.tested)
 
     cdef bint try_segment(self) noexcept nogil:
         if not self.passes():

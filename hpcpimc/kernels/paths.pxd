@@ -13,8 +13,8 @@ cdef class Segment:
     cdef Point* frame     # what unwrapping added to it
     cdef double* change   # what the proposal does to the potential action
     cdef bint* accepted
-    # For a test in two stages: how much the first may cost, and what it did.
-    cdef double allowance, spent
+    # For a test in stages: how much the early ones may still cost, and the change that they saw.
+    cdef double allowance, tested
 
     cdef bint survives(self) noexcept nogil
 

@@ -22,17 +22,21 @@ cdef class Segment:
         self.allowance = INFINITY
 
     cdef bint survives(self) noexcept nogil:
-        """An action may ask this once `change` holds a cheap part of it, and stop if not.
+        """An action may ask this whenever `change` holds a cheap estimate of it, and stop if not.
 
-        With an allowance of -ln(uniform), that is a Metropolis test of the part, so the final
-        test must hold only the rest.
+        With an allowance of -ln(uniform), each call is a Metropolis test of what the estimate
+        has gained since the last. So the final test must hold only the rest.
         """
         cdef int n
+        cdef double estimate = 0
         if self.allowance == INFINITY:
             return True
         for n in range(1, self.links + 1):
-            self.spent += self.change[n]
-        return self.spent <= self.allowance
+            estimate += self.change[n]
+        if not estimate <= self.tested:
+            self.allowance -= estimate - self.tested
+        self.tested = estimate
+        return self.allowance >= 0
 
 
 cdef class Paths:

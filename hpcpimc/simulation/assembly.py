@@ -23,13 +23,15 @@ from hpcpimc.model.scales import Kinds
 from hpcpimc.model.spline import Spline
 
 FEWEST_TO_SEARCH = 60  # particles in a box. With fewer, a search saves no time.
+WIDEST_CORE = 0.6  # of the cutoff. A wider one is hardly cheaper to weigh than the whole.
 
 
 @dataclass(frozen=True)
 class Surroundings:
     """All of the smooth potential but the pairs. If it is `free`, nothing depends on the origin.
 
-    The kernels search for the pairs within a finite `cutoff`, and else weigh all.
+    The kernels search for the pairs within a finite `cutoff`, and else weigh all. If there is a
+    `core`, they first test a proposal on the pairs within that distance.
     """
 
     omega: float
@@ -37,6 +39,7 @@ class Surroundings:
     confinement: Confinement | None
     free: bool
     cutoff: float
+    core: float
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,9 @@ class Assembly:
         """The action that the vector kernels hold, for these shares of the potential."""
         job, path, scales = self.job, self.job.path, self.job.scales
         module = importlib.import_module(f"hpcpimc.kernels.actions.{self.kernel}")
+        system, cutoff = job.system, self._cutoff()
         around = Surroundings(
-            scales.omega, scales.fields, job.system.confinement, job.system.free, self._cutoff()
+            scales.omega, scales.fields, system.confinement, system.free, cutoff, self._core(cutoff)
         )
         if self.tables:
             by_beta: dict[float, dict[Kinds, LinkTable]] = {}
@@ -107,6 +111,12 @@ class Assembly:
         grids = [each.grid for each in self.splines.values()]
         grids += [grid for each in self.tables.values() for grid in (each.end_grid, each.link_grid)]
         return max((grid.reach for grid in grids), default=math.inf)
+
+    def _core(self, cutoff: float) -> float:
+        """How far the soft cores reach, or 0 if it would not pay to test them first."""
+        pairs = self.job.scales.interactions.values()
+        core = max((each.size for each in pairs if each.spacing and not each.hard_core), default=0)
+        return core if core < WIDEST_CORE * cutoff < math.inf else 0
 
     def _paths(self, links: Array) -> Paths:
         scales = self.job.scales

@@ -11,7 +11,7 @@ from hpcpimc.kernels.move import Move
 from hpcpimc.kernels.moves.bisection import Bisection
 from hpcpimc.kernels.moves.modes import Exchange, Modes
 from hpcpimc.kernels.moves.multigrid import Local, VCycle, WCycle
-from hpcpimc.kernels.moves.shift import CycleShift, SystemShift
+from hpcpimc.kernels.moves.shift import CycleShift, Leap, SystemShift
 from hpcpimc.kernels.moves.staging import Staging
 from hpcpimc.kernels.moves.worm import Worm
 from hpcpimc.simulation.rung import Rung
@@ -19,8 +19,8 @@ from hpcpimc.simulation.rung import Rung
 STAGING_ACCEPTANCE = 0.45
 SHIFT_ACCEPTANCE = 0.35
 LOCAL_ACCEPTANCE = 0.4
-WORM_STEPS = 1.0  # for each piece that staging redraws
-LEAPS = 0.05  # for each particle and sweep
+WORM_LENGTH = 1.25  # over that of a piece that staging redraws
+LEAPS = 0.15  # for each particle and sweep
 REDRAWING = ("staging", "bisection")
 RING_COUNTS = ("ring_tried", "ring_accepted")
 STEPPING = ("local", "multigrid-v", "multigrid-w", "exchange")
@@ -44,13 +44,23 @@ def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
             "multigrid-w": (WCycle, "multigrid-w" in chosen),
             **dict.fromkeys(_octaves(job), (Modes, True)),
             "shift": (CycleShift, "shift" in chosen),
-            "leap": (CycleShift, several and bool(system.pair_potentials) and not system.box),
+            "leap": (Leap, several and bool(system.pair_potentials) and not system.box),
             "system_shift": (SystemShift, several and bool(system.external_potential) and not kind),
             "worm": (Worm, "worm" in chosen and kind in job.worm_kinds),
             "exchange": (Exchange, "exchange" in chosen and kind in job.worm_kinds),
         }
         moves |= {name + suffix: (move, kind) for name, (move, wanted) in listed.items() if wanted}
     return moves
+
+
+def worm_steps(count: int, pieces: float, swap_acceptance: float) -> float:
+    """For one sweep, where each of `count` paths is as long as so many `pieces` of the worm.
+
+    One for each piece; but up to five where many particles exchange freely, since their
+    permutation is then the slowest thing to change.
+    """
+    many, freely = max(0, min((count - 8) / 16, 1)), min(swap_acceptance / 0.08, 1)
+    return count * pieces * (1 + 4 * many * freely)
 
 
 def _octaves(job: Job) -> dict[str, int]:
@@ -89,7 +99,7 @@ class Tuner:
         self._set("leap/step", self.job.extent / 3)
         self._set("worm/weight", 0.3)
         self._set("worm/attempts", 1)
-        self._follow(links)
+        self._follow(links, WORM_LENGTH)
 
     def adapt(self, sweeps: int, done: int) -> None:
         """Adjust to the counts of the last `sweeps`, more gently the more have been `done`."""
@@ -109,16 +119,16 @@ class Tuner:
         links = max(lengths) or self._steer(
             "worm", "links", STAGING_ACCEPTANCE, gain, min(2, layers), layers, ("cuts", "openings")
         )
-        self._follow(links or layers)
+        self._follow(links or layers, WORM_LENGTH if max(lengths) else 1)
         if self._has("worm"):
             self._adapt_worm(sweeps, gain)
 
-    def _follow(self, links: float) -> None:
+    def _follow(self, links: float, worm_length: float) -> None:
         """A path of many pieces is caged by its neighbours, and gains little from shifts."""
         shifts = self._count * (1 if self.job.path.modes else min(1, links / self.job.path.layers))
         self._set("shift/attempts", shifts)
         self._set("leap/attempts", LEAPS * self._count)
-        self._set("worm/links", min(links, self.job.path.layers))
+        self._set("worm/links", min(worm_length * links, self.job.path.layers))
 
     def _adapt_worm(self, sweeps: int, gain: float) -> None:
         """Weigh the worm so that half of the cuts pass, and hold its steps to a budget."""
@@ -126,8 +136,9 @@ class Tuner:
         if attempts:
             excess = self._get("worm/cuts") / attempts - 0.5
             self._set("worm/weight", self._get("worm/weight") * math.exp(-2 * gain * excess))
-        pieces = self._count * self.job.path.layers / self._get("worm/links")
-        spent = (attempts + self._get("worm/open_steps")) / (sweeps * WORM_STEPS * pieces)
+        swaps = self._get("worm/swaps_accepted") / max(self._get("worm/swaps_tried"), 1)
+        budget = worm_steps(self._count, self.job.path.layers / self._get("worm/links"), swaps)
+        spent = (attempts + self._get("worm/open_steps")) / (sweeps * budget)
         # Excursions are heavy-tailed, so 1 / attempts is a running mean, weighted by the square of
         # the sweep. The limit keeps one giant from starving the worm for good.
         growth = 1 + min(3 * gain**2, 0.7) * (spent - 1)

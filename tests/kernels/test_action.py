@@ -1,6 +1,7 @@
 """Every compiled action, on every instruction set, against the formula in NumPy."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -28,7 +29,9 @@ def test_changes_of_each_move_add_up_to_a_recomputation(bench):
         for _ in range(10):
             kernel.apply()
         moved = not np.array_equal(bench.paths.positions(), before)
-        assert moved or name.startswith("exchange"), name  # which is too rare among hard cores
+        rings = reduce(lambda labels, links: links[labels], bench.paths.links())
+        excused = {"exchange": True, "leap": np.all(rings != np.arange(len(rings)))}
+        assert moved or excused.get(name.split(".")[0]), name  # hard cores seldom exchange
         expected = bench.potential_action()
         assert bench.action.total == pytest.approx(expected, abs=30 * bench.tolerance), name
 

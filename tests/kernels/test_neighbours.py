@@ -43,6 +43,7 @@ def run(engine, share, monkeypatch):
 
     def altered(*fields):
         proper = surroundings(*fields)
+        assert proper.core or engine.job.scales.largest("hard_core")
         return replace(proper, cutoff=share * proper.cutoff)
 
     with monkeypatch.context() as patch:

@@ -1,10 +1,13 @@
 """Periodic boxes against the cycle recursion, plane waves and the hard-rod mapping."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hpcpimc
 from hpcpimc.model.waves import wave_shells
+from hpcpimc.simulation import assembly
 from tests.exact import hard_rods, lattice_particle, periodic_gas, periodic_pair
 from tests.systems import assert_agrees, assert_curve_agrees, bin_means, boxed
 
@@ -62,7 +65,11 @@ def test_tempering_when_the_thermal_wavelength_exceeds_the_box(
 
 
 @pytest.mark.parametrize(("action", "slices"), [("chin", 8), ("pair-product", 24)])
-def test_interacting_pair(action, slices):
+def test_interacting_pair(action, slices, monkeypatch):
+    """Its cores are tested first, as those of a large box are."""
+    proper = assembly.Surroundings
+    monkeypatch.setattr(assembly, "Surroundings", lambda *given: replace(proper(*given), core=0.8))
+
     def potential(r):
         t = np.clip((1 - (r / 1.25) ** 2) / 0.19, 0, 1)
         return 6 * np.exp(-2 * r**2) * t**3 * (10 - 15 * t + 6 * t**2)

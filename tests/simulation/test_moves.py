@@ -5,6 +5,8 @@ import pytest
 
 import hpcpimc
 from hpcpimc.job.schema import BEAD_MOVES
+from hpcpimc.kernels.moves.shift import Leap
+from hpcpimc.simulation import walker
 from tests.exact import one_particle, trapped_gas
 from tests.systems import ANHARMONIC, assert_agrees, discretised, ideal_gas, on_line
 
@@ -29,3 +31,12 @@ def test_bosons_with_the_worm(move):
     exact = trapped_gas(3, 1, 0.7, "bose", 2, **discretised("primitive", 7))
     observables = hpcpimc.run(job).results[0].observables
     assert_agrees(observables, exact, energy=0.06, exchange_fraction=0.02)
+
+
+def test_leaps_do_not_favour_the_particles_that_they_pick(monkeypatch):
+    """They alone move a classical gas, with a step that now and then reaches its middle."""
+    monkeypatch.setattr(walker, "moves_of", lambda _: {"leap": (Leap, 0)})
+    job = ideal_gas(3, "boltzmann", path={"action": "primitive", "slices": 1})
+    observables = hpcpimc.run(job | {"run": {"sweeps": 300_000, "seed": 1}}).results[0].observables
+    exact = trapped_gas(3, 1, 1, "boltzmann", **discretised("primitive", 1))
+    assert_agrees(observables, exact, mean_square_radius=0.08)

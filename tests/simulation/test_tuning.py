@@ -1,7 +1,11 @@
 import pytest
 
 import hpcpimc
+from hpcpimc.job.reader import settle
 from hpcpimc.simulation import tuning
+from hpcpimc.simulation.engine import Engine
+from hpcpimc.simulation.walker import Walker
+from tests.systems import boxed, read_request
 
 
 def hydrogen(sweeps):
@@ -21,3 +25,16 @@ def test_moves_reach_their_targets_and_then_stay_fixed(tmp_path):
     assert 0.01 < moves["worm"]["closed_share"] < 0.9
     for move, setting in [("staging", "links"), ("shift", "step"), ("worm", "weight")]:
         assert moves[move][setting] == early[move][setting]
+
+
+@pytest.mark.parametrize(("statistics", "steps"), [("bose", 5), ("boltzmann", 1)])
+def test_the_worm_gets_more_steps_where_many_particles_exchange(statistics, steps):
+    job = boxed(24, [5, 5], statistics, temperatures=0.5, path={"slices": 1})
+    walker = Walker(Engine(settle(read_request(job | {"run": {"seed": 1}}).job, ranks=1)), 0)
+    walker.begin(None)
+    for done in range(50, 1001, 50):
+        walker.sampler.equilibrate(50)
+        walker.tune(50, done)
+    walker.sampler.equilibrate(500)
+    made = sum(walker.rung.fields[f"moves/worm/{state}_steps"] for state in ("open", "closed"))
+    assert made / 500 == pytest.approx(steps * 24, rel=0.35)

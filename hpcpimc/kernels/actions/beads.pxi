@@ -36,7 +36,7 @@ cdef class BeadTerms(TiledAction):
     cdef Points* whole_gradient  # work space, by label
 
     def __init__(self, Paths paths, potential_shares, force_shares, splines, surroundings):
-        super().__init__(paths, surroundings.free, surroundings.cutoff)
+        super().__init__(paths, surroundings.free, surroundings.cutoff, surroundings.core)
         cdef int n, layer
         self.terms = <Terms*>allocate(self.memory, self.tile_count, sizeof(Terms))
         for n in range(self.tile_count):

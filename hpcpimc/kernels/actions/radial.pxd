@@ -78,6 +78,10 @@ cdef inline lanes nearness_of(const Grid* grid, Points r) noexcept nogil:
     return nearness(grid, fill(grid.shift) + r.x * r.x + r.y * r.y + r.z * r.z)
 
 
+cdef inline lanes nearness_at(const Grid* grid, double distance) noexcept nogil:
+    return nearness(grid, fill(grid.shift + (distance if grid.rooted else distance * distance)))
+
+
 cdef inline Radial spline_at(const Spline* spline, Points r) noexcept nogil:
     return spline_near(spline, nearness_of(&spline.grid, r), r)
 

@@ -81,14 +81,14 @@ cdef class TiledAction(Action):
     cdef Cell cell
     cdef bint floats  # whether nothing depends on where the origin is
     cdef Point zero  # coordinates are kept relative to it, to save their digits
-    cdef double cutoff
+    cdef double cutoff, core
     cdef bint searches
     cdef int* everyone
     # Work space for a search.
     cdef unsigned* marks
     cdef int* found
 
-    def __init__(self, Paths paths, bint floats, double cutoff):
+    def __init__(self, Paths paths, bint floats, double cutoff, double core):
         super().__init__(paths)
         cdef int n, labels = paths.particles + 1, vectors = labels // LANES + 1
         self.memory = []
@@ -99,7 +99,7 @@ cdef class TiledAction(Action):
         self.first_label[self.groups] = labels
         self.cell = cell_of(&paths.box)
         self.floats = floats and not paths.periodic
-        self.cutoff, self.searches = cutoff, cutoff < INFINITY
+        self.cutoff, self.core, self.searches = cutoff, core, cutoff < INFINITY
         self.everyone, self.found = self.allocate_labels(), self.allocate_labels()
         for n in range(labels):
             self.everyone[n] = n
@@ -154,14 +154,24 @@ cdef class TiledAction(Action):
 
     cdef void weigh(self, Segment segment) noexcept nogil:
         cdef int n
-        cdef Batch* batches = self.batches
-        cdef const Place* places = self.places
         self.kind, self.own_label = segment.kind, self.first_label[segment.kind]
         self.lay_out(segment)
+        if self.core and segment.allowance < INFINITY:
+            for n in range(self.batch_count):
+                self.find_partners(n, self.core)
+                self.weigh_cores(n)
+            self.read_changes(segment)
+            if not segment.survives():
+                return
         for n in range(self.batch_count):
-            if self.searches:
-                self.find_partners(n)
+            self.find_partners(n, self.cutoff)
             self.weigh_batch(n)
+        self.read_changes(segment)
+
+    cdef inline void read_changes(self, Segment segment) noexcept nogil:
+        cdef int n
+        cdef const Batch* batches = self.batches
+        cdef const Place* places = self.places
         for n in range(1, segment.links + 1):
             segment.change[n] = (<real*>&batches[places[n].batch].change)[places[n].lane]
 
@@ -246,6 +256,9 @@ cdef class TiledAction(Action):
     cdef void weigh_batch(self, int n) noexcept nogil:
         """Set the batch's `change`."""
 
+    cdef void weigh_cores(self, int n) noexcept nogil:
+        """Set it to that of an estimate in which no pair beyond `core` has a part."""
+
     cdef void commit_batch(self, int n, int tile) noexcept nogil:
         """Keep what was computed for the batch's `accepted` lanes on that tile."""
 
@@ -267,19 +280,21 @@ cdef class TiledAction(Action):
             sets[n] = separation(&self.cell, sets[n], repeated(seed))
         put_ball(self.tiles[tile].balls, label, ball_around(seed, sets, count))
 
-    cdef void find_partners(self, int n) noexcept nogil:
+    cdef void find_partners(self, int n, double reach) noexcept nogil:
         """A worm's slide takes beads from one place to another, and so needs several balls."""
+        if not self.searches:
+            return
         cdef Points sets[MOST_SETS]
         cdef Ball balls[MOST_SETS * LANES]
         cdef Batch* batch = &self.batches[n]
         cdef int group, ball, first, end, count = self.points_of_batch(n, sets)
-        count = cover(&self.cell, sets, count, batch.mover, self.cutoff, balls)
+        count = cover(&self.cell, sets, count, batch.mover, reach, balls)
         for group in range(self.groups):
             first, end = self.first_label[group], self.first_label[group + 1]
             for ball in range(count):
-                self.mark_around(batch.front, balls[ball], self.cutoff, first, end)
+                self.mark_around(batch.front, balls[ball], reach, first, end)
                 if batch.back != batch.front:
-                    self.mark_around(batch.back, balls[ball], self.cutoff, first, end)
+                    self.mark_around(batch.back, balls[ball], reach, first, end)
             batch.partners[group] = take_marked(
                 self.marks, first, end, batch.labels + first + 2 * LANES * group
             )

@@ -2,9 +2,9 @@
 
 from libc.string cimport memcpy
 
-from hpcpimc.kernels.actions.lanes cimport lanes_above
+from hpcpimc.kernels.actions.lanes cimport at_least, lanes_above
 from hpcpimc.kernels.actions.neighbours cimport look_ahead
-from hpcpimc.kernels.actions.radial cimport Grid, nearness_of, spline_near
+from hpcpimc.kernels.actions.radial cimport Grid, nearness_at, nearness_of, spline_near
 
 
 # The `Terms` as a batch would leave them.
@@ -29,7 +29,7 @@ cdef class BeadTrials(BeadTerms):
     # Work space for one batch.
     cdef Points* spliced_position
     cdef Points* trial_position
-    cdef lanes* near  # by label: new and old, in turn
+    cdef lanes* near  # by label: new and old, in turn. `AveragedAction` reads them too.
     cdef Encounter* encounters
 
     def __init__(self, paths, potential_shares, force_shares, splines, surroundings):
@@ -52,16 +52,15 @@ cdef class BeadTrials(BeadTerms):
             by_tile(batch, front.blur, back.blur),
         )
 
+    cdef inline const Points* positions_of(self, const Batch* batch) noexcept nogil:
+        cdef Tile front = self.tiles[batch.front], back = self.tiles[batch.back]
+        return self.spliced(batch, front.position, back.position, self.spliced_position)
+
     cdef void weigh_batch(self, int n) noexcept nogil:
         cdef int group
         cdef Batch* batch = &self.batches[n]
         cdef Weights weights = self.weights_of(batch)
-        cdef const Points* position = self.spliced(
-            batch,
-            self.tiles[batch.front].position,
-            self.tiles[batch.back].position,
-            self.spliced_position,
-        )
+        cdef const Points* position = self.positions_of(batch)
         cdef Force force = external_at(&self.external, self.own_label, batch.new)
         cdef lanes change = force.value, squares = fill(0)
         change = change - external_at(&self.external, self.own_label, batch.old).value
@@ -70,11 +69,22 @@ cdef class BeadTrials(BeadTerms):
         else:
             for group in range(self.groups):
                 if self.splines[self.kind * self.groups + group].table:
-                    change = change + self.pair_change(batch, position, group)
+                    change = change + self.pair_change(batch, position, group, INFINITY)
         if self.has_wall:
             batch.change = weights.potential * change + self.collective_change(n, weights, position)
         else:
             batch.change = weights.potential * change + weights.force * squares
+
+    cdef void weigh_cores(self, int n) noexcept nogil:
+        """The pair potential alone, held level beyond the core."""
+        cdef int group
+        cdef Batch* batch = &self.batches[n]
+        cdef const Points* position = self.positions_of(batch)
+        cdef lanes change = fill(0)
+        for group in range(self.groups):
+            if self.splines[self.kind * self.groups + group].table:
+                change = change + self.pair_change(batch, position, group, self.core)
+        batch.change = self.weights_of(batch).potential * change
 
     cdef lanes collective_change(
         self, int n, Weights weights, const Points* position
@@ -90,9 +100,9 @@ cdef class BeadTrials(BeadTerms):
         )
 
     cdef lanes pair_change(
-        self, const Batch* batch, const Points* position, int group
+        self, const Batch* batch, const Points* position, int group, double reach
     ) noexcept nogil:
-        """The change in the pair potential with one group."""
+        """The change in the pair potential with one group, were it level beyond `reach`."""
         cdef int n, other
         cdef Partners partners = batch.partners[group]
         cdef Spline spline = self.splines[self.kind * self.groups + group]
@@ -100,13 +110,13 @@ cdef class BeadTrials(BeadTerms):
         cdef Points to = batch.new, origin = batch.old
         cdef lanes* near = self.near
         cdef lanes new, old, mover = batch.mover, change = fill(0)
+        cdef lanes least = nearness_at(&spline.grid, reach)
         for n in range(partners.count):
             look_ahead(partners, n, position)
             other = partners.label[n]
-            near[2 * other] = nearness_of(&spline.grid, separation(&cell, to, position[other]))
-            near[2 * other + 1] = nearness_of(
-                &spline.grid, separation(&cell, origin, position[other])
-            )
+            new = nearness_of(&spline.grid, separation(&cell, to, position[other]))
+            old = nearness_of(&spline.grid, separation(&cell, origin, position[other]))
+            near[2 * other], near[2 * other + 1] = at_least(new, least), at_least(old, least)
         for other in partners.label[:partners.count]:
             new = spline_near(&spline, near[2 * other], to).value
             old = spline_near(&spline, near[2 * other + 1], origin).value

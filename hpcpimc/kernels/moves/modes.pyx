@@ -3,6 +3,7 @@
 from libc.math cimport isfinite, log, sqrt
 
 from hpcpimc.kernels.box cimport (
+    FAINTEST,
     Images,
     draw_image,
     image_sum,
@@ -88,7 +89,7 @@ cdef class Exchange(FourierMove):
     cdef void sweep(self) noexcept nogil:
         cdef int label, partner
         cdef Images images = images_for(
-            &self.paths.box, self.paths.spread(self.kind, 0, self.paths.layers)
+            &self.paths.box, self.paths.spread(self.kind, 0, self.paths.layers), FAINTEST
         )
         for label in range(self.first_label, self.first_label + self.labels):
             partner = self.first_label + self.random.below(self.labels) if self.exchanges else label

@@ -1,11 +1,11 @@
 """Rigid shifts of whole cycles, which leave the springs as they are."""
 
-from libc.math cimport sqrt
+from libc.math cimport pow, sqrt
 from libc.string cimport memcpy
 
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.move cimport Move
-from hpcpimc.kernels.point cimport Point, plus, times
+from hpcpimc.kernels.point cimport Point, minus, origin, plus, square, times
 
 cdef enum:
     STEP, ATTEMPTS
@@ -61,14 +61,13 @@ cdef class CycleShift(Shift):
             bead = self.first_label + self.random.below(self.labels)
             self.paths.trace(self.segment, bead, layers)
             if self.segment.bead[layers] == bead:
-                self.count(self.shift_ring())
+                self.count(self.shift_ring(self.draw_step(1)))
             elif self.random.uniform() * self.paths.particles < 2:
                 # Several beads of a layer move, which costs as much as moving every particle.
                 self.count(self.shift_cycle(bead))
 
-    cdef bint shift_ring(self) noexcept nogil:
+    cdef bint shift_ring(self, Point step) noexcept nogil:
         cdef int n
-        cdef Point step = self.draw_step(1)
         for n in range(self.segment.links + 1):
             self.segment.position[n] = plus(self.segment.position[n], step)
         return self.try_segment()
@@ -84,6 +83,52 @@ cdef class CycleShift(Shift):
             self.paths.position[bead] = plus(self.paths.position[bead], step)
             bead = self.paths.successor[bead]
         return self.try_configuration()
+
+
+cdef class Leap(CycleShift):
+    """Shifts the rings of a cluster's vapour and surface, by `step` or up to 8 times less.
+
+    A particle is picked by the eighth power of its distance from the centre. The chance of
+    picking it again is tested first, which refuses most leaps into the cluster at no cost.
+    """
+
+    cdef double* remoteness  # by label
+
+    def __init__(self, action, random, kind, settings, counts):
+        super().__init__(action, random, kind, settings, counts)
+        self.remoteness = <double*>allocate(self.memory, self.paths.particles, sizeof(double))
+
+    cdef void sweep(self) noexcept nogil:
+        for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
+            self.count(self.leap())
+
+    cdef bint leap(self) noexcept nogil:
+        cdef int label = self.first_label, last = self.first_label + self.labels - 1
+        cdef double total = self.survey(label, origin()), left = self.random.uniform() * total
+        while label < last and left >= self.remoteness[label]:
+            left -= self.remoteness[label]
+            label += 1
+        cdef double chance = self.remoteness[label] / total
+        cdef Point step = self.draw_step(pow(8, -self.random.uniform()))
+        total = self.survey(label, step)
+        if not self.random.uniform() * chance < self.remoteness[label] / total:
+            return False
+        self.paths.trace(self.segment, label, self.paths.layers)
+        return self.segment.bead[self.paths.layers] == label and self.shift_ring(step)
+
+    cdef double survey(self, int moved, Point step) noexcept nogil:
+        """Fill `remoteness` from the first layer, after that step of one bead. Return its sum."""
+        cdef int label
+        cdef const Point* beads = self.paths.position
+        cdef Point here, centre = times(self.paths.mass[moved], step)
+        cdef double total = 0
+        for label in range(self.paths.particles):
+            centre = plus(centre, times(self.paths.mass[label], beads[label]))
+        for label in range(self.first_label, self.first_label + self.labels):
+            here = plus(beads[label], step) if label == moved else beads[label]
+            self.remoteness[label] = square(minus(here, centre)) ** 4
+            total += self.remoteness[label]
+        return total
 
 
 cdef class SystemShift(Shift):

@@ -1,9 +1,10 @@
 """The canonical worm, which samples permutations, windings and the one-body density matrix."""
 
 from cpython.ref cimport PyObject
-from libc.math cimport M_PI, exp, log, lround, pow, sqrt
+from libc.math cimport M_PI, exp, log, lround, pow
 
 from hpcpimc.kernels.box cimport (
+    FAINTEST,
     Images,
     draw_image,
     image_sum,
@@ -15,14 +16,20 @@ from hpcpimc.kernels.box cimport (
 from hpcpimc.kernels.estimators.open_paths cimport Ends, OpenPaths
 from hpcpimc.kernels.memory cimport allocate, hold
 from hpcpimc.kernels.move cimport Move
+from hpcpimc.kernels.moves.pivots cimport (
+    FARTHEST,
+    Pivots,
+    find_pivots,
+    in_reach,
+    pick_pivot,
+    propagator_of,
+)
 from hpcpimc.kernels.point cimport Point, minus, plus, square
 
 cdef enum:
     LINKS, WEIGHT, ATTEMPTS
 cdef enum:
     CLOSED_STEPS, OPEN_STEPS, CUTS, OPENINGS, SWAPS_TRIED, SWAPS_ACCEPTED
-cdef enum:
-    FARTHEST = 9  # a pivot's propagator is at least e^-9 of the peak
 
 
 cdef class Worm(Move):
@@ -42,9 +49,8 @@ cdef class Worm(Move):
     COUNTS = ("closed_steps", "open_steps", "cuts", "openings", "swaps_tried", "swaps_accepted")
 
     cdef list memory
-    cdef int* pivots  # labels
-    cdef double* propagator  # to each
-    cdef int pivot_count
+    cdef Pivots from_head, from_new_head
+    cdef bint has_moved  # since `from_head` was found
     cdef int head, links
     cdef bint exchanges
     cdef PyObject** watchers
@@ -53,9 +59,16 @@ cdef class Worm(Move):
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
         self.memory = []
-        self.pivots = <int*>allocate(self.memory, self.labels, sizeof(int))
-        self.propagator = <double*>allocate(self.memory, self.labels, sizeof(double))
+        self.from_head = self.allocate_pivots()
+        self.from_new_head = self.allocate_pivots()
         self.exchanges = True
+
+    cdef Pivots allocate_pivots(self) except *:
+        cdef Pivots pivots = Pivots(0, NULL, NULL, NULL, 0)
+        pivots.bead = <int*>allocate(self.memory, self.labels, sizeof(int))
+        pivots.chord = <Point*>allocate(self.memory, self.labels, sizeof(Point))
+        pivots.propagator = <double*>allocate(self.memory, self.labels, sizeof(double))
+        return pivots
 
     def keep_permutation(self):
         """For distinguishable particles."""
@@ -82,11 +95,13 @@ cdef class Worm(Move):
         while True:
             self.counts[OPEN_STEPS] += 1
             choice = self.random.uniform()
-            if choice < 0.15:
+            if choice < 0.12:
                 self.advance()
-            elif choice < 0.3:
+            elif choice < 0.24:
                 self.recede()
-            elif choice < 0.75:
+            elif choice < 0.4:
+                self.regrow()
+            elif choice < 0.78:
                 if self.exchanges:
                     self.counts[SWAPS_TRIED] += 1
                     self.counts[SWAPS_ACCEPTED] += self.swap()
@@ -97,11 +112,12 @@ cdef class Worm(Move):
                     return
 
     cdef inline void set_head(self, int bead) noexcept nogil:
-        self.head = bead
+        self.head, self.has_moved = bead, True
         self.paths.tail = self.paths.successor[bead]
 
-    cdef inline Images images_from(self, int layer) noexcept nogil:
-        return images_for(&self.paths.box, self.paths.spread(self.kind, layer, self.links))
+    cdef inline Images images_from(self, int layer, double faintest) noexcept nogil:
+        cdef double spread = self.paths.spread(self.kind, layer, self.links)
+        return images_for(&self.paths.box, spread, faintest)
 
     cdef inline Point chord(self) noexcept nogil:
         return minus(self.segment.position[self.links], self.segment.position[0])
@@ -125,7 +141,7 @@ cdef class Worm(Move):
         """Replace a bridge by a free walk that stops one link short of its end."""
         cdef int layer = self.random.below(self.paths.layers)
         cdef int label = self.first_label + self.random.below(self.labels)
-        cdef Images images = self.images_from(layer)
+        cdef Images images = self.images_from(layer, FAINTEST)
         self.paths.trace(self.segment, layer * self.paths.particles + label, self.links)
         if not is_among(&images, self.chord()):  # `close` could not undo it
             return False
@@ -142,7 +158,7 @@ cdef class Worm(Move):
     cdef bint close(self) noexcept nogil:
         """The reverse of `open`: replace the last beads by a bridge to the tail."""
         cdef int first = self.paths.behind(self.head, self.links - 1)
-        cdef Images images = self.images_from(first // self.paths.particles)
+        cdef Images images = self.images_from(first // self.paths.particles, FAINTEST)
         cdef Point chord = minus(self.paths.position[self.paths.tail], self.paths.position[first])
         if not self.random.accepts(-self.opening_cost(&images, chord)):
             return False
@@ -171,8 +187,15 @@ cdef class Worm(Move):
 
     cdef void advance(self) noexcept nogil:
         """Take beads from the tail, and grow them on the head as a free walk."""
+        self.grow_from(self.head, self.draw_slide())
+
+    cdef void regrow(self) noexcept nogil:
+        """Redraw the last beads. A head that stayed put would mostly undo its last swap."""
         cdef int beads = self.draw_slide()
-        self.paths.trace(self.segment, self.head, beads + 1)
+        self.grow_from(self.paths.behind(self.head, beads), beads)
+
+    cdef void grow_from(self, int first, int beads) noexcept nogil:
+        self.paths.trace(self.segment, first, beads + 1)
         self.paths.draw_walk(self.segment, 0, beads, self.random)
         self.segment.gap = beads + 1
         if self.try_segment():
@@ -194,20 +217,26 @@ cdef class Worm(Move):
         cancel, but for the ratio of the sums over pivots from the old and the new head.
         """
         cdef int barred = self.paths.ahead(self.head, self.links)  # the tail's own path
-        cdef Images images = self.images_from(self.head // self.paths.particles)
-        cdef double from_head = self.sum_propagators(&images, self.head, barred)
-        if from_head == 0:
+        cdef Images images = self.images_from(self.head // self.paths.particles, FARTHEST)
+        cdef const Point* position = self.paths.position
+        if self.has_moved:
+            find_pivots(&self.from_head, self.action, &images, position[self.head], barred)
+            self.has_moved = False
+        if not self.from_head.count:
             return False
-        cdef int pivot = self.draw_pivot(from_head, barred)
+        cdef int pivot = pick_pivot(&self.from_head, self.random.uniform())
         cdef int new_head = self.paths.behind(pivot, self.links)
-        if self.propagator_to(&images, self.paths.position[new_head], pivot) == 0:  # no way back
+        cdef Point back = nearest_image(&self.paths.box, minus(position[pivot], position[new_head]))
+        cdef double most = self.from_head.total / (1 - self.random.uniform())
+        if not in_reach(&images, back) or propagator_of(&images, back) > most:  # one of the terms
             return False
-        if self.random.uniform() * self.sum_propagators(&images, new_head, barred) >= from_head:
+        find_pivots(&self.from_new_head, self.action, &images, position[new_head], barred)
+        if self.from_new_head.total > most:
             return False
         self.paths.trace(self.segment, new_head, self.links)
         if not is_among(&images, self.chord()):
             return False
-        self.segment.position[0] = self.paths.position[self.head]
+        self.segment.position[0] = position[self.head]
         cdef Point detour = self.draw_detour(&images, self.chord())
         self.segment.position[0] = minus(self.segment.position[0], detour)
         self.paths.draw_bridge(self.segment, 0, self.links, self.random)
@@ -217,40 +246,6 @@ cdef class Worm(Move):
         self.paths.exchange_successors(self.head, new_head)
         self.set_head(new_head)
         return True
-
-    cdef inline double propagator_to(
-        self, const Images* images, Point start, int bead
-    ) noexcept nogil:
-        """Over its peak, and 0 for a bead too far to be a pivot."""
-        cdef Point chord = minus(self.paths.position[bead], start)
-        if self.paths.periodic:
-            chord = nearest_image(&self.paths.box, chord)
-        if square(chord) > FARTHEST * images.spread:
-            return 0
-        return exp(-square(chord) / images.spread) * image_sum(images, chord)
-
-    cdef double sum_propagators(self, const Images* images, int bead, int barred) noexcept nogil:
-        """Tabulate the propagators from `bead` to the other beads of the layer of `barred`."""
-        cdef int n, pivot, layer = barred // self.paths.particles
-        cdef Point start = self.paths.position[bead]
-        cdef double total = 0, reach = 1.01 * sqrt(FARTHEST * images.spread)  # for rounding
-        self.pivot_count = self.action.nearby(start, reach, layer, self.kind, self.pivots)
-        for n in range(self.pivot_count):
-            pivot = layer * self.paths.particles + self.pivots[n]
-            self.propagator[n] = 0 if pivot == barred else self.propagator_to(images, start, pivot)
-            total += self.propagator[n]
-        return total
-
-    cdef int draw_pivot(self, double total, int barred) noexcept nogil:
-        cdef int n, chosen = 0
-        cdef double remaining = self.random.uniform() * total
-        for n in range(self.pivot_count):
-            if self.propagator[n] > 0:
-                chosen = n
-                remaining -= self.propagator[n]
-                if remaining < 0:
-                    break
-        return barred - barred % self.paths.particles + self.pivots[chosen]
 
     cdef void report(self) noexcept nogil:
         """Grow the head by one free step to r', on the layer of the tail at r.
