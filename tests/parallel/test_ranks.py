@@ -35,7 +35,7 @@ def stored_bytes(directory):
 
 @pytest.mark.parametrize("replicas", [1, 2])
 def test_results_are_the_same_to_the_bit_on_any_number_of_ranks(world, folder, replicas):
-    job = small_cluster() | {"replicas": replicas}
+    job = small_cluster(sweeps=2003) | {"replicas": replicas}
     one, two, three = (run_on(world, ranks, job, folder / str(ranks)) for ranks in (1, 2, 3))
     assert one.round_trips > 0
     assert numbers(one) == numbers(two) == numbers(three)
