@@ -11,6 +11,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = Path("hpcpimc/kernels")
+# Cython's support for array views, which would otherwise be compiled into half of the modules.
+SUPPORT = "hpcpimc.kernels.support"
 
 # No -march=native: login and compute nodes differ, so the kernel is chosen at run time.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
@@ -57,13 +59,20 @@ def translate(extensions: list[Extension], folder: str) -> list[Extension]:
         "initializedcheck": False,
         "auto_pickle": False,
     }
-    return cythonize(extensions, build_dir=folder, compiler_directives=directives)
+    return cythonize(
+        extensions,
+        build_dir=folder,
+        compiler_directives=directives,
+        shared_utility_qualified_name=SUPPORT,
+    )
 
 
 if __name__ == "__main__":  # a benchmark imports the flags
     on_x86 = platform.machine() == "x86_64"
     sources = [path for path in sorted(KERNELS.rglob("*.pyx")) if on_x86 or "avx" not in path.stem]
+    extensions = [extension(path, path.stem) for path in sources]
+    extensions.append(Extension(SUPPORT, ["support.c"], extra_compile_args=["-g0", *USER_FLAGS]))
     setup(
-        ext_modules=translate([extension(path, path.stem) for path in sources], "build/cython"),
+        ext_modules=translate(extensions, "build/cython"),
         options={"build_ext": {"parallel": min(8, os.cpu_count() or 1)}},
     )

@@ -3,7 +3,7 @@
 from libc.math cimport sqrt
 
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport minus, origin, plus, times
+from hpcpimc.kernels.point cimport minus, plus, times
 
 
 cdef class Snapshot:
@@ -29,19 +29,14 @@ cdef class Snapshot:
             self.weight[layer] = weights[layer % self.stages] * self.stages / layers
 
     cdef void take(self, int anchors) noexcept nogil:
-        cdef int layer, label, particles = self.paths.particles
-        cdef Point centre
-        cdef Point* beads
+        cdef int layer
         self.anchors = anchors
         self.first_layer = self.random.below(self.paths.origins)
         self.reweighting = self.action.reweighting()
         self.backbone.split(anchors, self.first_layer)
         self.slopes = self.action.differentiate(self.backbone.deviation, 0, self.offset)
         for layer in range(self.paths.layers if self.free else 0):
-            centre, beads = origin(), self.paths.position + layer * particles
-            for label in range(particles):
-                centre = plus(centre, times(self.paths.mass[label], beads[label]))
-            self.centre[layer] = centre
+            self.centre[layer] = self.paths.centre_of_mass(layer)
 
     cdef Point observe_slice(self, int index, int label) noexcept nogil:
         """A particle at the start of a slice, as correlations in time need it.

@@ -50,6 +50,7 @@ cdef class Paths:
     cdef void exchange_successors(self, int bead, int other) noexcept nogil
     cdef void relabel(self) noexcept nogil
     cdef void fold(self) noexcept nogil
+    cdef Point centre_of_mass(self, int layer) noexcept nogil
     cdef double springs(self) noexcept nogil
     cdef void draw_walk(self, Segment segment, int start, int end, Random random) noexcept nogil
     cdef void draw_bridge(self, Segment segment, int start, int end, Random random) noexcept nogil

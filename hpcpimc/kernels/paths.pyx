@@ -201,6 +201,14 @@ cdef class Paths:
                     &self.box, minus(self.image[following], excess)
                 )
 
+    cdef Point centre_of_mass(self, int layer) noexcept nogil:
+        cdef int label
+        cdef const Point* beads = self.position + layer * self.particles
+        cdef Point centre = origin()
+        for label in range(self.particles):
+            centre = plus(centre, times(self.mass[label], beads[label]))
+        return centre
+
     cdef double springs(self) noexcept nogil:
         """The free-particle action."""
         cdef int layer, kind, label

@@ -32,6 +32,16 @@ cdef class Random:
     cdef inline int below(self, int count) noexcept nogil:
         return <int>(self.uniform() * count)
 
+    cdef inline int pick(self, const double* weights, int count, double total) noexcept nogil:
+        """An index, in proportion to its weight. `total` is their sum."""
+        cdef int n
+        cdef double remaining = self.uniform() * total
+        for n in range(count - 1):
+            remaining -= weights[n]
+            if remaining < 0:
+                return n
+        return count - 1
+
     cdef inline bint accepts(self, double action_change) noexcept nogil:
         """The Metropolis test. A change that is not a number is refused."""
         return action_change <= 0 or self.uniform() < exp(-action_change)

@@ -5,6 +5,7 @@ from libc.math cimport exp, sqrt
 from hpcpimc.kernels.action cimport Action
 from hpcpimc.kernels.box cimport Box, Images, image_sum, nearest_image
 from hpcpimc.kernels.point cimport Point, minus, square
+from hpcpimc.kernels.random cimport Random
 
 cdef enum:
     FARTHEST = 9  # a pivot's propagator is at least e^-9 of the peak
@@ -47,11 +48,5 @@ cdef inline void find_pivots(
         pivots.total += pivots.propagator[n]
 
 
-cdef inline int pick_pivot(const Pivots* pivots, double uniform) noexcept nogil:
-    cdef int n
-    cdef double remaining = uniform * pivots.total
-    for n in range(pivots.count - 1):
-        remaining -= pivots.propagator[n]
-        if remaining < 0:
-            return pivots.bead[n]
-    return pivots.bead[pivots.count - 1]
+cdef inline int pick_pivot(const Pivots* pivots, Random random) noexcept nogil:
+    return pivots.bead[random.pick(pivots.propagator, pivots.count, pivots.total)]

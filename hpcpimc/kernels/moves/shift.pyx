@@ -92,42 +92,41 @@ cdef class Leap(CycleShift):
     picking it again is tested first, which refuses most leaps into the cluster at no cost.
     """
 
-    cdef double* remoteness  # by label
+    cdef double* remoteness  # of each particle of the kind
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
-        self.remoteness = <double*>allocate(self.memory, self.paths.particles, sizeof(double))
+        self.remoteness = <double*>allocate(self.memory, self.labels, sizeof(double))
 
     cdef void sweep(self) noexcept nogil:
         for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
             self.count(self.leap())
 
     cdef bint leap(self) noexcept nogil:
-        cdef int label = self.first_label, last = self.first_label + self.labels - 1
-        cdef double total = self.survey(label, origin()), left = self.random.uniform() * total
-        while label < last and left >= self.remoteness[label]:
-            left -= self.remoteness[label]
-            label += 1
-        cdef double chance = self.remoteness[label] / total
-        cdef Point step = self.draw_step(pow(8, -self.random.uniform()))
-        total = self.survey(label, step)
-        if not self.random.uniform() * chance < self.remoteness[label] / total:
-            return False
+        cdef Point centre = self.paths.centre_of_mass(0)
+        cdef double total = self.survey(centre, 0, origin())
+        cdef int picked = self.random.pick(self.remoteness, self.labels, total)
+        cdef int label = self.first_label + picked
         self.paths.trace(self.segment, label, self.paths.layers)
-        return self.segment.bead[self.paths.layers] == label and self.shift_ring(step)
+        if self.segment.bead[self.paths.layers] != label:
+            return False
+        cdef double chance = self.remoteness[picked] / total
+        cdef Point step = self.draw_step(pow(8, -self.random.uniform()))
+        total = self.survey(plus(centre, times(self.paths.mass[label], step)), picked, step)
+        if not self.random.uniform() * chance < self.remoteness[picked] / total:
+            return False
+        return self.shift_ring(step)
 
-    cdef double survey(self, int moved, Point step) noexcept nogil:
+    cdef double survey(self, Point centre, int moved, Point step) noexcept nogil:
         """Fill `remoteness` from the first layer, after that step of one bead. Return its sum."""
-        cdef int label
-        cdef const Point* beads = self.paths.position
-        cdef Point here, centre = times(self.paths.mass[moved], step)
+        cdef int n
+        cdef const Point* beads = self.paths.position + self.first_label
+        cdef Point here
         cdef double total = 0
-        for label in range(self.paths.particles):
-            centre = plus(centre, times(self.paths.mass[label], beads[label]))
-        for label in range(self.first_label, self.first_label + self.labels):
-            here = plus(beads[label], step) if label == moved else beads[label]
-            self.remoteness[label] = square(minus(here, centre)) ** 4
-            total += self.remoteness[label]
+        for n in range(self.labels):
+            here = plus(beads[n], step) if n == moved else beads[n]
+            self.remoteness[n] = square(minus(here, centre)) ** 4
+            total += self.remoteness[n]
         return total
 
 

@@ -224,7 +224,7 @@ cdef class Worm(Move):
             self.has_moved = False
         if not self.from_head.count:
             return False
-        cdef int pivot = pick_pivot(&self.from_head, self.random.uniform())
+        cdef int pivot = pick_pivot(&self.from_head, self.random)
         cdef int new_head = self.paths.behind(pivot, self.links)
         cdef Point back = nearest_image(&self.paths.box, minus(position[pivot], position[new_head]))
         cdef double most = self.from_head.total / (1 - self.random.uniform())
