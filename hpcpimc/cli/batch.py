@@ -20,6 +20,9 @@ DEFAULT_SECONDS = 4 * 3600
 BODY = """
 {setup}
 
+# After scancel, Open MPI would kill the ranks within 2 s. It waits twice this long instead.
+export OMPI_MCA_odls_base_sigkill_timeout=${{OMPI_MCA_odls_base_sigkill_timeout:-10}}
+
 # The run stops by itself before the allocation ends. Signals reach this shell; pass them on.
 # A job that was cancelled gets TERM, and must not come back.
 {launcher} "${{hpcpimc[@]}}" {arguments} &

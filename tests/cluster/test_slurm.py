@@ -41,7 +41,22 @@ def test_a_signalled_job_requeues_and_finishes_with_the_uninterrupted_result(she
     assert numbers(hpcpimc.load(shell.folder / "job")) == numbers(hpcpimc.run(finite))
 
 
-def test_a_cancelled_job_checkpoints_and_stays_cancelled(shell, slurm):
+SLOW_DISK = """
+import os, time
+if "PMI_RANK" in os.environ or "OMPI_COMM_WORLD_RANK" in os.environ:
+    from hpcpimc.simulation.saving import Saver
+    save = Saver.save
+    def slow_save(self, state, seconds):
+        time.sleep(3 * (state == "stopped"))
+        save(self, state, seconds)
+    Saver.save = slow_save
+"""
+
+
+def test_a_cancelled_job_checkpoints_and_stays_cancelled(shell, slurm, monkeypatch):
+    """Even if that takes longer than Open MPI would wait by default."""
+    (shell.folder / "sitecustomize.py").write_text(SLOW_DISK)
+    monkeypatch.setenv("PYTHONPATH", str(shell.folder), prepend=":")
     shell.write(small_cluster(sweeps=ENDLESS))
     job = submit(shell, slurm, "--ranks", "2")
     wait_until(lambda: "Checkpoint" in shell.log(), "the launch")
