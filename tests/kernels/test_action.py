@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from hpcpimc.job.schema import BEAD_MOVES
+from hpcpimc.kernels.moves.shift import Leap
+from hpcpimc.kernels.moves.staging import Staging
 from hpcpimc.kernels.paths import Paths
 from hpcpimc.simulation.tuning import moves_of
 
@@ -29,11 +31,22 @@ def test_changes_of_each_move_add_up_to_a_recomputation(bench):
         for _ in range(10):
             kernel.apply()
         moved = not np.array_equal(bench.paths.positions(), before)
-        rings = reduce(lambda labels, links: links[labels], bench.paths.links())
-        excused = {"exchange": True, "leap": np.all(rings != np.arange(len(rings)))}
-        assert moved or excused.get(name.split(".")[0]), name  # hard cores seldom exchange
+        if move is Leap:  # it moves only paths that close on themselves
+            ends = reduce(lambda labels, links: links[labels], bench.paths.links())
+            assert moved == np.any((ends == np.arange(len(ends))) & (bench.kinds == kind)), name
+        else:
+            assert moved or name.startswith("exchange"), name  # which is too rare among hard cores
         expected = bench.potential_action()
         assert bench.action.total == pytest.approx(expected, abs=30 * bench.tolerance), name
+
+
+@pytest.mark.only(systems=["cluster"], actions=["chin"], variants=["scalar"])
+def test_staging_cuts_a_fraction_of_a_piece_on_average(bench):
+    counts = np.zeros(2)
+    staging = Staging(bench.action, bench.random, 0, np.array([bench.paths.layers / 1.4]), counts)
+    for _ in range(1000):
+        staging.apply()
+    assert counts[0] / (1000 * bench.paths.particles) == pytest.approx(1.4, abs=0.08)
 
 
 def test_links_must_be_permutations():

@@ -1,7 +1,5 @@
 """Staging: redraw stretches of a path between fixed ends."""
 
-from libc.math cimport lround
-
 from hpcpimc.kernels.move cimport Move
 
 
@@ -20,7 +18,9 @@ cdef class Staging(Move):
         cdef int label, layers = self.paths.layers
         if layers < 2:
             return
-        cdef int pieces = max(1, min(layers // 2, lround(layers / self.settings[LINKS])))
+        # At random, or the acceptance would jump at some `links`, and tuning would end there.
+        cdef int pieces = self.round_at_random(layers / self.settings[LINKS])
+        pieces = max(1, min(layers // 2, pieces))
         cdef int first_bead = self.random.below(layers) * self.paths.particles
         for label in range(self.first_label, self.first_label + self.labels):
             self.regrow(first_bead + label, pieces)
