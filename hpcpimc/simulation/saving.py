@@ -22,7 +22,7 @@ class Saver:
         self, ensemble: Ensemble, workers: World, steward: "Steward | None", together: bool
     ) -> None:
         self._ensemble, self._workers, self._steward = ensemble, workers, steward
-        self._write = self._write_together if together else self._write_gathered
+        self._together = together
 
     def save(self, state: str, cpu_seconds: Array) -> None:
         """`cpu_seconds` are this rank's since the last call, in equilibration and production."""
@@ -37,8 +37,9 @@ class Saver:
             if steward
             else None
         )
+        write = self._write_together if self._together else self._write_gathered
         for (path, attributes), rows in zip(files, contents, strict=True):
-            self._write(path, attributes, rows)
+            write(path, attributes, rows)
         if steward:
             steward.commit(began)
 

@@ -1,6 +1,7 @@
 """Scans, array tasks and repeats."""
 
 import csv
+import gc
 import json
 import os
 import shutil
@@ -59,6 +60,18 @@ def test_a_stop_ends_the_scan_and_the_next_launch_goes_on(tmp_path, monkeypatch)
     assert [numbers(p.pooled) for p in resumed.points] == [numbers(p.pooled) for p in whole.points]
 
 
+def test_a_finished_task_frees_its_walkers_at_once():
+    """The command seldom looks for cycles of garbage, so they would pile up over a scan."""
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Walker for each in gc.get_objects())
+        hpcpimc.run(scan())
+        assert sum(type(each) is Walker for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
+
+
 def test_repeats_of_different_lengths_pool_to_the_exact_answer(tmp_path):
     for task, sweeps in [(0, 20_000), (1, 10_000), (3, 30_000)]:
         run = {"equilibration": 500, "sweeps": sweeps, "seed": 1}
@@ -73,7 +86,7 @@ def test_repeats_of_different_lengths_pool_to_the_exact_answer(tmp_path):
     assert_curve_agrees(pooled.curves["cycles"], exact.cycles, 0.012)
     tasks = [hpcpimc.load(each) for each in point.directories]
     parts = [each.results[0].observables["energy"] for each in tasks]
-    kept = np.array([each.sweeps - each.dropped_sweeps for each in tasks])
+    kept = np.subtract([20_000, 10_000, 30_000], [each.dropped_sweeps for each in tasks])
     weights = kept / kept.sum()
     assert pooled.observables["energy"].mean == pytest.approx(weights @ [e.mean for e in parts])
     least = np.linalg.norm(weights * [each.error for each in parts])
