@@ -10,7 +10,7 @@ from typing import Any
 from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
 from benchmarks.workloads import liquid
-from hpcpimc.simulation.tuning import worm_steps
+from hpcpimc.simulation.tuning import Tuner
 from hpcpimc.simulation.walker import Walker
 
 COUNTS, CUTOFF, TURNS = (128, 256, 512, 1280), 7, 9
@@ -48,10 +48,7 @@ class Timer:
         return time.process_time() - began
 
     def sweep_seconds(self) -> float:
-        paths, fields = self.walker.paths, self.walker.rung.fields
-        pieces = paths.layers / float(fields["moves/worm/links"])
-        swaps = float(fields["moves/worm/swaps_accepted"] / fields["moves/worm/swaps_tried"])
-        steps = worm_steps(paths.particles, pieces, swaps)
+        steps = Tuner(self.walker.job, self.walker.rung, 0).worm_budget()
         return median(self.rest) + steps * self.worm_seconds / self.worm_steps
 
     def walker_bytes(self) -> int:

@@ -68,7 +68,7 @@ class Grid:
         core, x, reach = map(self.variable, (self.core, r, self.reach))
         # knot = (reach - x) / (reach - core) * (core + shift) / (x + shift)
         ratio = knot * (reach - core) / (reach - x)
-        if not 0 < ratio < 0.9:
+        if r <= self.core or not 0 < ratio < 0.9:
             return self
         shift = (ratio * x - core) / (1 - ratio)
         return Grid(self.pieces, self.core, self.reach, shift, self.rooted)

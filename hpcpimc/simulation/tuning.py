@@ -53,16 +53,6 @@ def moves_of(job: Job) -> dict[str, tuple[type[Move], int]]:
     return moves
 
 
-def worm_steps(count: int, pieces: float, swap_acceptance: float) -> float:
-    """For one sweep, where each of `count` paths is as long as so many `pieces` of the worm.
-
-    One for each piece; but up to five where many particles exchange freely, since their
-    permutation is then the slowest thing to change.
-    """
-    many, freely = max(0, min((count - 8) / 16, 1)), min(swap_acceptance / 0.08, 1)
-    return count * pieces * (1 + 4 * many * freely)
-
-
 def _octaves(job: Job) -> dict[str, int]:
     """The moves of a Fourier path's modes, and the first mode of each."""
     return {f"modes_{2**n}": 2**n for n in range(job.path.modes.bit_length())}
@@ -123,6 +113,17 @@ class Tuner:
         if self._has("worm"):
             self._adapt_worm(sweeps, gain)
 
+    def worm_budget(self) -> float:
+        """The worm's steps in a sweep: one for each piece of path that is as long as the worm.
+
+        Where many particles exchange freely it is up to five, since their permutation is then the
+        slowest thing to change.
+        """
+        pieces = self.job.path.layers / self._get("worm/links")
+        swaps = self._get("worm/swaps_accepted") / max(self._get("worm/swaps_tried"), 1)
+        many, freely = max(0, min((self._count - 8) / 16, 1)), min(swaps / 0.08, 1)
+        return self._count * pieces * (1 + 4 * many * freely)
+
     def _follow(self, links: float, worm_length: float) -> None:
         """A path of many pieces is caged by its neighbours, and gains little from shifts."""
         shifts = self._count * (1 if self.job.path.modes else min(1, links / self.job.path.layers))
@@ -136,9 +137,7 @@ class Tuner:
         if attempts:
             excess = self._get("worm/cuts") / attempts - 0.5
             self._set("worm/weight", self._get("worm/weight") * math.exp(-2 * gain * excess))
-        swaps = self._get("worm/swaps_accepted") / max(self._get("worm/swaps_tried"), 1)
-        budget = worm_steps(self._count, self.job.path.layers / self._get("worm/links"), swaps)
-        spent = (attempts + self._get("worm/open_steps")) / (sweeps * budget)
+        spent = (attempts + self._get("worm/open_steps")) / (sweeps * self.worm_budget())
         # Excursions are heavy-tailed, so 1 / attempts is a running mean, weighted by the square of
         # the sweep. The limit keeps one giant from starving the worm for good.
         growth = 1 + min(3 * gain**2, 0.7) * (spent - 1)

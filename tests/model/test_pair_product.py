@@ -183,6 +183,16 @@ def test_a_cutoff_tapers_the_full_action():
     assert not cut.links[:, 0, :, :2].any()
 
 
+def test_a_near_taper_starts_at_a_knot():
+    place = table_of(replace(HELIUM, cutoff=7.0), 1 / 40).link_grid.place(np.array(6.3))
+    assert place == pytest.approx(round(float(place)))
+
+
+def test_a_far_taper_leaves_half_of_the_pieces_to_the_core():
+    grid = table_of(replace(HELIUM, cutoff=40.0), 1 / 40).link_grid
+    assert grid.place(np.array(4.0)) < grid.pieces / 2
+
+
 def test_a_cutoff_inside_the_core_is_refused():
     with pytest.raises(ValueError, match="core does not fit"):
         tabulate(replace(HELIUM, cutoff=1.0), 1 / 40, 32)

@@ -1,13 +1,11 @@
 """Periodic boxes against the cycle recursion, plane waves and the hard-rod mapping."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import hpcpimc
 from hpcpimc.model.waves import wave_shells
-from hpcpimc.simulation import assembly
+from hpcpimc.simulation.assembly import Assembly
 from tests.exact import hard_rods, lattice_particle, periodic_gas, periodic_pair
 from tests.systems import assert_agrees, assert_curve_agrees, bin_means, boxed
 
@@ -64,11 +62,12 @@ def test_tempering_when_the_thermal_wavelength_exceeds_the_box(
         assert_agrees(each.observables, exact, energy=bound, superfluid_fraction=0.025)
 
 
+@pytest.mark.parametrize("core", [0, 0.8])
 @pytest.mark.parametrize(("action", "slices"), [("chin", 8), ("pair-product", 24)])
-def test_interacting_pair(action, slices, monkeypatch):
-    """Its cores are tested first, as those of a large box are."""
-    proper = assembly.Surroundings
-    monkeypatch.setattr(assembly, "Surroundings", lambda *given: replace(proper(*given), core=0.8))
+def test_interacting_pair(action, slices, core, monkeypatch):
+    """With a `core`, proposals are tested in two stages, as those of a large box are."""
+    if core:
+        monkeypatch.setattr(Assembly, "_core", lambda *_: core)
 
     def potential(r):
         t = np.clip((1 - (r / 1.25) ** 2) / 0.19, 0, 1)

@@ -138,4 +138,4 @@ def _link_grid(exact: DensityMatrix, diagonal: Diagonal) -> Grid:
         return grid
     # A far taper matters little, and a knot there would take the pieces from the core.
     start = TAPER_START * grid.reach
-    return grid.with_knot_at(start) if core < start and grid.place(np.array(start)) > 0.5 else grid
+    return grid.with_knot_at(start) if grid.place(np.array(start)) > 0.5 else grid
