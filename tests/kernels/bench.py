@@ -81,8 +81,6 @@ class Bench:
         self.paths = self.action.paths
         snapshot = self.engine.new_snapshot(self.action, self.random)
         self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
-        paths = self.walker.paths
-        self.configuration = (paths.positions(), paths.links(), paths.images())
         self.kinds = np.repeat(range(len(job.scales.counts)), job.scales.counts)
         self.diffusions = np.array(job.scales.diffusions)[self.kinds]
         self.sides = np.array(job.scales.lengths)
@@ -90,6 +88,23 @@ class Bench:
         for (a, b), each in job.scales.interactions.items() if job.system.box else ():
             pairs = np.sum(self.kinds == a) * np.sum(self.kinds == b) / (1 + (a == b))
             self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
+        self.take_configuration()
+        while job.path.averaged and job.system.box and self.distance_from_kinks() < 3e-3:
+            self.walker.sampler.equilibrate(1)
+            self.take_configuration()
+
+    def take_configuration(self):
+        paths = self.walker.paths
+        self.configuration = (paths.positions(), paths.links(), paths.images())
+        self.place(self.beta)
+
+    def distance_from_kinks(self):
+        """The Laplacian has one at each end of the taper. No finite difference may span it."""
+        system, (_, nodes, _) = self.job.system, self.quadrature(self.paths.positions(), 1)
+        r = np.hstack([self.separations(nodes, kinds) for kinds in system.pair_potentials])
+        return np.abs(
+            np.linalg.norm(r, axis=2)[..., None] - system.cutoff * np.array([0.9, 1])
+        ).min()
 
     def reset(self):
         self.random.state = Random(2).state
@@ -186,8 +201,9 @@ class Bench:
             slopes = [(potential(x + h) - potential(x - h)) / 2e-4 for h in 1e-4 * shifts]
             total += tau**3 * np.tile(path.slice.force, path.slices) * (each @ np.square(slopes))
         if path.averaged:
-            sums = np.array([potential(nodes + h) + potential(nodes - h) for h in 1e-3 * shifts])
-            total += tau * weights * beta * blur * (each @ (sums - 2 * potential(nodes))) / 1e-6
+            step = 1e-3 if fitted else 1e-4  # the slopes of `whole_action` magnify its rounding
+            sums = np.array([potential(nodes + h) + potential(nodes - h) for h in step * shifts])
+            total += tau * weights * beta * blur * (each @ (sums - 2 * potential(nodes))) / step**2
         return total.sum() + self.link_action(x, beta, coupling, diffusions, growth) + edges
 
     def quadrature(self, x, growth):
