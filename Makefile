@@ -44,7 +44,7 @@ test-cluster: build
 	$(PYTEST) tests/cluster $(TESTS)
 
 validate: build
-	$(RUN) python -m pytest -n 2 -rPfxs --quiet validation $(TESTS)
+	$(RUN) python -m pytest -n 2 -rPfxs --xfail-tb --quiet validation $(TESTS)
 
 benchmark: build
 	$(RUN) python -m pip install --quiet cython setuptools
