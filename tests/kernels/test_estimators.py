@@ -96,8 +96,9 @@ def test_mean_square_radius_is_the_response_to_a_weak_trap(bench):
         centre = bench.centre(x) if bench.job.system.free else 0
         return np.mean(np.sum((x - centre) ** 2, axis=2), axis=1)
 
-    expected = slope(lambda h: bench.potential_action(extra=lambda x: h * squares(x))) / bench.beta
-    assert bench.measure(1)["mean_square_radius"] == pytest.approx(expected, rel=1e-5)
+    # The action is quadratic in h, so a long step is exact. A short one magnifies its rounding.
+    response = slope(lambda h: bench.potential_action(extra=lambda x: h * squares(x)), step=1)
+    assert bench.measure(1)["mean_square_radius"] == pytest.approx(response / bench.beta, rel=1e-5)
 
 
 @pytest.mark.only(systems=["box", "mixture", "walls", "well"])
