@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hpcpimc
-from tests.shell import ENDLESS
+from tests.shell import ENDLESS, MODULE
 from tests.systems import numbers, small_cluster
 from validation.tables import row
 
@@ -36,7 +36,9 @@ def test_256_ranks_equal_two(shell):
     ladder = {"temperatures": {"from": 1, "to": 3, "count": 32}, "replicas": 8}
     shell.write(small_cluster(equilibration=40, sweeps=100) | ladder)
     began = time.monotonic()
-    _, err = shell("job.yaml", "--output", "many", ranks=256, timeout=1800)
+    # A starved mpirun misses a rank's MPI_Finalize, and reports an improper exit.
+    polite = ("nice", "-n", "19", *MODULE)
+    _, err = shell("job.yaml", "--output", "many", ranks=256, program=polite, timeout=1800)
     row("256 ranks", f"{time.monotonic() - began:.0f} s", "HDF5: parallel" in err)
     assert "on 256 ranks" in err
     shell("job.yaml", "--output", "two", ranks=2)
