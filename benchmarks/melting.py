@@ -22,7 +22,7 @@ def run(tempering: bool, sweeps: int) -> Results:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sweeps", type=int, default=200_000)
+    parser.add_argument("--sweeps", type=int, default=300_000)
     runs = [run(tempering, parser.parse_args().sweeps) for tempering in (False, True)]
     seconds = [each.cpu_seconds["production"] for each in runs]
     for name in ("energy", "heat_capacity"):

@@ -29,7 +29,7 @@ def ladder(label: str, count: int, sweeps: int) -> list[Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sweeps", type=int, default=20_000, help="of the stretched ladder")
+    parser.add_argument("--sweeps", type=int, default=40_000, help="of the stretched ladder")
     rows = [ladder("stretched", 18, parser.parse_args().sweeps)]
     # With an anchor on every layer, nothing is left to stretch.
     with mock.patch.object(Engine, "stages", lambda engine, *_: [engine.job.path.layers]):
