@@ -1,4 +1,4 @@
-"""The examples in the README and the manual. Runs are cut to a few sweeps."""
+"""The manual: its examples run, cut to a few sweeps, and its reference is complete."""
 
 import re
 import shlex
@@ -9,11 +9,16 @@ import pytest
 import yaml
 
 import hpcpimc
-from hpcpimc.job.reader import read_requests
+from hpcpimc.observables import QUANTITIES
+from hpcpimc.reader.requests import read_requests
+from hpcpimc.reader.schema import json_schema
 from tests.systems import JOBS, small_box, small_cluster
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {
+    str(page.relative_to(ROOT)): page.read_text()
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
 SHORT = {"equilibration": 10, "sweeps": 40, "seed": 1}
 MINIMAL = {"system": {"particles": [{"species": "He4", "count": 2}]}, "temperatures": 2}
 
@@ -24,6 +29,50 @@ def blocks(page, languages):
 
 def pages_with(languages):
     return [page for page in PAGES if blocks(page, languages)]
+
+
+def undocumented(names, *pages):
+    """The names that no code span on those pages holds, alone or at the end of a dotted key."""
+    text = "".join(PAGES[f"docs/reference/{page}.md"] for page in pages)
+    return {name for name in names if not re.search(rf"`(\w+\.)*{re.escape(name)}`", text)}
+
+
+def words_of(schema):
+    """Every key that a JSON schema allows, and every word that it offers as a value."""
+    if isinstance(schema, dict):
+        yield from schema.get("properties", ())
+        yield from (word for word in schema.get("enum", ()) if isinstance(word, str))
+        schema = list(schema.values())
+    if isinstance(schema, list):
+        for part in schema:
+            yield from words_of(part)
+
+
+def test_every_job_key_and_choice_is_documented():
+    words = set(words_of(json_schema()))
+    assert {"temperatures", "cutoff", "epsilon", "chin"} <= words
+    curves = set(QUANTITIES)  # the choices of `measure`, which the next test covers
+    assert not undocumented(words - curves, "jobs", "potentials")
+
+
+def test_every_reported_quantity_is_documented():
+    assert not undocumented(QUANTITIES, "output")
+
+
+def test_every_public_name_is_in_the_python_reference():
+    listed = re.findall(r"^\.\. auto\w+:: hpcpimc\.(\w+)", PAGES["docs/reference/python.md"], re.M)
+    assert set(hpcpimc.__all__) - {"__version__"} <= set(listed)
+
+
+def test_links_of_the_readme_lead_somewhere():
+    """Sphinx checks the links of all other pages."""
+    links = re.findall(r'(?:\]\(|src=")(docs/[^)"#]+)#?([^)"]*)', PAGES["README.md"])
+    assert links
+    for path, anchor in links:
+        assert (ROOT / path).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", PAGES[path].lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 @pytest.mark.parametrize("page", pages_with("yaml"))
