@@ -6,7 +6,7 @@ BIN := $(abspath $(VENV))/bin
 MPI ?= $(if $(filter-out $(BIN)/%,$(shell command -v mpirun)),site,mpich)
 EXTRAS_site := test
 EXTRAS_mpich := test,mpich
-KERNELS := $(shell find hpcpimc/kernels -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+KERNELS := $(shell find hpcpimc/kernels -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 RUN := PATH="$(BIN):$$PATH"
 export OPENBLAS_NUM_THREADS := 1
@@ -17,7 +17,7 @@ export OMPI_MCA_hwloc_base_binding_policy := none
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
-.PHONY: build demo test test-slow test-cluster validate benchmark review lint clean
+.PHONY: build demo test test-slow test-cluster validate benchmark review lint docs clean
 
 build: $(VENV)/built
 
@@ -47,7 +47,6 @@ validate: build
 	$(RUN) python -m pytest -n 2 -rPfxs --xfail-tb --quiet validation $(TESTS)
 
 benchmark: build
-	$(RUN) python -m pip install --quiet cython setuptools
 	$(RUN) python -m benchmarks.pair_loop
 	$(RUN) python -m benchmarks.kernels
 	$(RUN) python -m benchmarks.sizes
@@ -58,6 +57,7 @@ benchmark: build
 	$(RUN) python -m benchmarks.melting
 	$(RUN) python -m benchmarks.analysis
 	$(RUN) python -m benchmarks.actions
+	$(RUN) python -m benchmarks.release speed
 	$(RUN) python -m benchmarks.peer_bias
 	$(RUN) python -m benchmarks.peer $(if $(PEER),--peer "$(PEER)")
 
@@ -65,11 +65,17 @@ review: build
 	$(RUN) python -m benchmarks.review
 
 lint: build
-	$(RUN) python -m pip install --quiet cython-lint mypy ruff types-PyYAML
+	$(RUN) python -m pip install --quiet cython-lint import-linter mypy ruff types-PyYAML
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) cython-lint $(filter-out %.h,$(KERNELS)) benchmarks/*.pyx
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache
+
+# The manual as a site, in build/docs. A broken link or anchor is an error.
+docs: build
+	$(RUN) python -m pip install --quiet furo myst-parser sphinx
+	$(RUN) sphinx-build -W --keep-going -q docs build/docs
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

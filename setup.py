@@ -3,6 +3,7 @@
 import os
 import platform
 import shlex
+import shutil
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -11,11 +12,14 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = Path("hpcpimc/kernels")
+VECTOR = KERNELS / "vector"
+COPIES = Path("build/vector")
 # Cython's support for array views, which would otherwise be compiled into half of the modules.
 SUPPORT = "hpcpimc.kernels.support"
 
 # No -march=native: login and compute nodes differ, so the kernel is chosen at run time.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
+FLAGS.append("-Wno-unused-function")  # Cython writes a converter for each shared struct
 # Cython's `inline` is only a hint, and a call in the pair loop would spill its vectors.
 FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
 USER_FLAGS = shlex.split(os.environ.get("CFLAGS", ""))  # repeated last, so that they win
@@ -38,16 +42,27 @@ def pair_loop_flags() -> list[str]:
     return flags if "Free Software Foundation" in version else []
 
 
-def extension(source: Path, kernel: str) -> Extension:
+def extension(source: Path, kernel: str = "", root: Path = Path()) -> Extension:
+    """The module at `root / source`, for the lanes of that kernel if one is named."""
     lanes = LANE_FLAGS.get(kernel)
     return Extension(
         ".".join(source.with_suffix("").parts),
-        [str(source)],
-        depends=[str(KERNELS / "actions/lanes.h")] if lanes else [],
-        include_dirs=[str(KERNELS / "actions")],
+        [str(root / source)],
+        depends=[str(VECTOR / "lanes.h")] if lanes else [],
+        include_dirs=[str(VECTOR)],
         libraries=["m"],
         extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []) + USER_FLAGS,
     )
+
+
+def vector_extensions(sources: list[Path], kernel: str) -> list[Extension]:
+    """Those modules once more, in the kernel's package, where their relative cimports meet."""
+    package = VECTOR / kernel
+    (COPIES / package).mkdir(parents=True, exist_ok=True)
+    for source in sources:
+        for file in filter(Path.exists, (source, source.with_suffix(".pxd"))):
+            shutil.copy2(file, COPIES / package)
+    return [extension(package / source.name, kernel, COPIES) for source in sources]
 
 
 def translate(extensions: list[Extension], folder: str) -> list[Extension]:
@@ -62,15 +77,19 @@ def translate(extensions: list[Extension], folder: str) -> list[Extension]:
     return cythonize(
         extensions,
         build_dir=folder,
+        include_path=[".", str(COPIES)],
         compiler_directives=directives,
         shared_utility_qualified_name=SUPPORT,
     )
 
 
 if __name__ == "__main__":  # a benchmark imports the flags
-    on_x86 = platform.machine() == "x86_64"
-    sources = [path for path in sorted(KERNELS.rglob("*.pyx")) if on_x86 or "avx" not in path.stem]
-    extensions = [extension(path, path.stem) for path in sources]
+    sources = sorted(KERNELS.rglob("*.pyx"))
+    on_lanes = [path for path in sources if path.parent == VECTOR and path.stem != "processor"]
+    extensions = [extension(path) for path in sources if path not in on_lanes]
+    for kernel in LANE_FLAGS:
+        if platform.machine() == "x86_64" or "avx" not in kernel:
+            extensions += vector_extensions(on_lanes, kernel)
     extensions.append(Extension(SUPPORT, ["support.c"], extra_compile_args=["-g0", *USER_FLAGS]))
     setup(
         ext_modules=translate(extensions, "build/cython"),

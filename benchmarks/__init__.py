@@ -1,1 +1,1 @@
-"""Speed and memory: `make benchmark`. It prints the figures of docs/performance.md."""
+"""Speed and memory: `make benchmark`. It prints the figures of docs/methods/performance.md."""

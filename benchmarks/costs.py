@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from hpcpimc.analysis.analyse import analyse
-from hpcpimc.analysis.observables import choose_formulas
-from hpcpimc.analysis.samples import Samples
+from hpcpimc.analysis.observables import estimate_observables
+from hpcpimc.error_bars.samples import Samples
 from hpcpimc.storage.directory import RunDirectory
 
 
@@ -46,8 +46,10 @@ def measure_hpcpimc(job: dict[str, Any], seconds: float) -> Measurements:
         command = [sys.executable, "-m", "hpcpimc", "job.yaml", "--quiet"]
         megabytes = finish(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL))
         record = RunDirectory(Path(folder, "job")).read()
-    results, samples = analyse(record), Samples(record, 0)
-    blocks = samples.full >> choose_formulas(record.header.job, job["temperatures"], samples)[1]
+    results, samples = analyse(record), Samples(record.arrays, record.header.columns["scalars"], 0)
+    blocks = (
+        samples.full >> estimate_observables(record.header.job, job["temperatures"], samples).level
+    )
     found = {}
     for name, count in {"energy": results.particles, "superfluid_fraction": 1}.items():
         each, used = results.results[0].observables[name], results.cpu_seconds["production"]

@@ -5,38 +5,40 @@ import time
 from typing import Any
 
 from benchmarks.workloads import DROP
-from hpcpimc.job.reader import read_requests, settle
-from hpcpimc.kernels.actions.processor import instruction_sets
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.ensemble import Ensemble
-from hpcpimc.simulation.layout import Layout
-from hpcpimc.simulation.world import World
+from hpcpimc.kernels.vector.processor import instruction_sets
+from hpcpimc.reader.requests import fix_seed_and_replicas, read_requests
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.layout import Layout
+from hpcpimc.sampling.rank_walkers import RankWalkers
+from hpcpimc.sampling.world import World
 
 EQUILIBRATION, SWEEPS, REPEATS = 500, 100, 7
 
 
-def prepared(source: dict[str, Any], equilibration: int = EQUILIBRATION) -> Ensemble:
+def prepared(source: dict[str, Any], equilibration: int = EQUILIBRATION) -> RankWalkers:
     run = {"equilibration": equilibration, "seed": 1}
-    job = settle(read_requests(source | {"run": run})[0].job, ranks=1)
-    ensemble = Ensemble(Engine(job), range(1), Layout(1, 1, 1), World())
+    job = fix_seed_and_replicas(read_requests(source | {"run": run})[0].job, ranks=1)
+    ensemble = RankWalkers(Engine(job), range(1), Layout(1, 1, 1), World())
     ensemble.begin(None)
     ensemble.advance(equilibration)
     return ensemble
 
 
-def sweep_seconds(ensemble: Ensemble, sweeps: int) -> float:
+def sweep_seconds(ensemble: RankWalkers, sweeps: int) -> float:
     began = time.process_time()
     ensemble.advance(ensemble.sweep + sweeps)
     return (time.process_time() - began) / sweeps
 
 
-def median_sweep_seconds(ensembles: dict[Any, Ensemble], sweeps: int = SWEEPS) -> dict[Any, float]:
+def median_sweep_seconds(
+    ensembles: dict[Any, RankWalkers], sweeps: int = SWEEPS
+) -> dict[Any, float]:
     """They take turns, so that they share the machine's noise."""
     turns = [{k: sweep_seconds(e, sweeps) for k, e in ensembles.items()} for _ in range(REPEATS)]
     return {k: sorted(turn[k] for turn in turns)[REPEATS // 2] for k in ensembles}
 
 
-def on_kernel(kernel: str, path: dict[str, Any]) -> Ensemble:
+def on_kernel(kernel: str, path: dict[str, Any]) -> RankWalkers:
     os.environ["HPCPIMC_INSTRUCTIONS"] = kernel
     sampling = {"precision": "double" if kernel == "scalar" else "single"}
     return prepared(DROP | {"sampling": sampling, "path": path})

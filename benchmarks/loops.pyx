@@ -3,18 +3,10 @@
 from libc.math cimport exp, sqrt
 
 from hpcpimc.kernels.action cimport Wrapper
-from hpcpimc.kernels.actions.lanes cimport (
-    LANES,
-    Cell,
-    Points,
-    cell_of,
-    fill,
-    lanes,
-    put,
-    separation,
-    sum_lanes,
+from hpcpimc.kernels.vector.lanes cimport (
+    LANES, Cell, Points, cell_of, fill, lanes, put, separation, sum_lanes,
 )
-from hpcpimc.kernels.actions.radial cimport Spline, nearness_of, spline_near, spline_of
+from hpcpimc.kernels.vector.radial cimport Spline, nearness_of, spline_near, spline_of
 from hpcpimc.kernels.box cimport nearest_image
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths, Segment

@@ -4,7 +4,7 @@ import argparse
 
 import hpcpimc
 from benchmarks.tables import print_table, value
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 
 JOB = {
     "system": {"particles": [{"species": "Ne", "count": 13}]},

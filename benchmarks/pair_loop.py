@@ -16,8 +16,8 @@ import setuptools
 from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
 from benchmarks.workloads import BULK
-from hpcpimc.simulation.assembly import Assembly
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.sampling.action_builder import ActionBuilder
+from hpcpimc.sampling.walker import Walker
 
 TURNS, SWEEPS = 15, 100
 
@@ -46,11 +46,11 @@ def main() -> None:
     engine, cutoff = tuned.engine, tuned.job.system.cutoff
     with tempfile.TemporaryDirectory() as folder:
         loops = compiled(engine.kernel, folder)
-    counter = loops.Counter(engine.assembly.new_action())
-    with mock.patch.object(Assembly, "new_action", return_value=counter):
+    counter = loops.Counter(engine.builder.new_action())
+    with mock.patch.object(ActionBuilder, "new_action", return_value=counter):
         walker = Walker(engine, 0)
     walker.restore(tuned.state())
-    paths, spline = walker.paths, engine.assembly.splines[0, 0]
+    paths, spline = walker.paths, engine.builder.splines[0, 0]
 
     def sweeps() -> int:
         counter.pairs = 0

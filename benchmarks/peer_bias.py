@@ -11,7 +11,7 @@ import hpcpimc
 from benchmarks.peer_runs import with_its_action
 from benchmarks.tables import print_table, value
 from benchmarks.workloads import BEST_PATH, WORKLOADS
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 
 REFERENCE_PATH = {"action": "pair-product", "time_step": 1 / 120}
 SWEEPS = {"drop": 40_000, "bulk": 12_000}

@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.costs import Measurement, finish
 from benchmarks.kernels import prepared
-from hpcpimc.analysis import blocking
 from hpcpimc.arrays import Array
+from hpcpimc.error_bars import blocking
 from hpcpimc.model.actions import ACTIONS, Slice
 
 # By quantity: the peer's estimator, and the file and column that it writes.

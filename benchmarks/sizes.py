@@ -10,8 +10,7 @@ from typing import Any
 from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
 from benchmarks.workloads import liquid
-from hpcpimc.simulation.tuning import Tuner
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.sampling.walker import Walker
 
 COUNTS, CUTOFF, TURNS = (128, 256, 512, 1280), 7, 9
 DROPLET = {"system": {"particles": [{"species": "He4", "count": 1000}]}, "temperatures": 1.0}
@@ -33,7 +32,7 @@ class Timer:
         return self.walker.paths.layers * self.walker.paths.particles
 
     def take_turn(self) -> None:
-        rung = self.walker.rung
+        rung = self.walker.temperature_state
         attempts = rung.fields["moves/worm/attempts"]
         tuned, attempts[...] = float(attempts), 0
         self.rest.append(self._seconds() / self.sweeps)
@@ -48,7 +47,7 @@ class Timer:
         return time.process_time() - began
 
     def sweep_seconds(self) -> float:
-        steps = Tuner(self.walker.job, self.walker.rung, 0).worm_budget()
+        steps = self.walker.moves["worm"].budget()
         return median(self.rest) + steps * self.worm_seconds / self.worm_steps
 
     def walker_bytes(self) -> int:

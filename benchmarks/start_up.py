@@ -14,8 +14,8 @@ TURNS = 5
 UNTIL_FIRST_SWEEP = """
 import os, sys
 from hpcpimc.__main__ import main
-from hpcpimc.simulation.ensemble import Ensemble
-Ensemble.advance = lambda *_: os._exit(7)
+from hpcpimc.sampling.rank_walkers import RankWalkers
+RankWalkers.advance = lambda *_: os._exit(7)
 main()
 """
 MINIMAL = [UNTIL_FIRST_SWEEP, str(JOBS / "minimal.yaml")]

@@ -10,7 +10,7 @@ from scipy.special import erfcinv
 import hpcpimc
 from benchmarks.tables import print_table
 from hpcpimc.analysis.ladder import TARGET_ACCEPTANCE
-from hpcpimc.simulation.engine import Engine
+from hpcpimc.sampling.engine import Engine
 
 SYSTEM = {"particles": [{"species": "H2", "count": 13}]}
 

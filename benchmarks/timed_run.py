@@ -12,11 +12,11 @@ from typing import Any
 from mpi4py import MPI
 
 import hpcpimc
-from hpcpimc.simulation.ensemble import SWAP_SWEEPS
-from hpcpimc.simulation.saving import Saver
-from hpcpimc.simulation.tempering import Ladder
-from hpcpimc.simulation.walker import Walker
-from hpcpimc.simulation.world import MpiWorld
+from hpcpimc.launch.checkpoint_writer import CheckpointWriter
+from hpcpimc.launch.mpi import MpiWorld
+from hpcpimc.sampling.rank_walkers import SWAP_SWEEPS
+from hpcpimc.sampling.tempering import Ladder
+from hpcpimc.sampling.walker import Walker
 
 seconds: dict[str, list[float]] = defaultdict(list)
 messages: dict[str, list[int]] = defaultdict(list)
@@ -55,10 +55,10 @@ def watch(owner: type, name: str, size: Callable[..., int] | None = None) -> Non
 def main() -> None:
     watch(Walker, "sample")
     watch(Ladder, "swap")
-    watch(Saver, "save")
+    watch(CheckpointWriter, "save")
     watch(MpiWorld, "add_up", lambda values: values.nbytes)
     watch(MpiWorld, "trade", lambda trades: sum(each[0].nbytes for each in trades))
-    watch(MpiWorld, "start_largest", lambda values: 8 * len(values))
+    watch(MpiWorld, "start_maximum", lambda values: 8 * len(values))
     watch(MpiWorld, "gather", lambda value: len(pickle.dumps(value)))
     hpcpimc.run(json.loads(sys.argv[1]))
     report = {

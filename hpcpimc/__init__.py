@@ -4,31 +4,43 @@ The functions here, and the results that they return, are the public interface. 
 below this one is private. Imports wait until they are needed, because many ranks share one disk.
 """
 
+import importlib
 import os
 import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from hpcpimc.errors import InputError, StorageError
-from hpcpimc.job.text import user_path
+from hpcpimc.reader.files.text import user_path
+from hpcpimc.version import __version__
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
     from numpy.typing import ArrayLike
 
-    from hpcpimc.analysis.results import Estimate, Results, ScanResults
+    from hpcpimc.analysis.results import RunWarning
     from hpcpimc.arrays import Array
+    from hpcpimc.error_bars.estimate import Curve, Estimate
+    from hpcpimc.results import Results, ScanResults
 
-__version__ = "0.1.0"
-__all__ = [
-    "InputError",
-    "StorageError",
-    "__version__",
-    "bridge_average",
-    "density_matrix",
-    "load",
-    "run",
-]
+_TYPES = {
+    **dict.fromkeys(["Curve", "Estimate"], "error_bars.estimate"),
+    **dict.fromkeys(["Results", "ScanResults"], "results"),
+    "RunWarning": "analysis.results",
+}
+__all__ = ["Curve", "Estimate", "Results", "RunWarning", "ScanResults"]
+__all__ += ["InputError", "StorageError", "__version__"]
+__all__ += ["bridge_average", "density_matrix", "load", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _TYPES:
+        raise AttributeError(f"module 'hpcpimc' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"hpcpimc.{_TYPES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def run(
@@ -51,22 +63,24 @@ def run(
     from hpcpimc.installation import require_kernels
 
     require_kernels()
-    from hpcpimc.signals import noting_signals
-    from hpcpimc.simulation.launch import launch
-    from hpcpimc.simulation.plan import Display, Order
-    from hpcpimc.simulation.world import join_world
+    from hpcpimc.launch.launch import launch
+    from hpcpimc.launch.mpi import join_world
+    from hpcpimc.launch.plan import Display, LaunchOptions
+    from hpcpimc.launch.signals import collecting_signals
+    from hpcpimc.results import public
 
     world = join_world(comm)
-    order = Order(job, started, None if output is None else user_path(output), task=task)
-    with noting_signals() as signals:
-        return world.broadcast(launch(order, world, Display(), signals))
+    options = LaunchOptions(job, started, None if output is None else user_path(output), task=task)
+    with collecting_signals() as signals:
+        return public(world.broadcast(launch(options, world, Display(), signals)))
 
 
 def load(directory: str | os.PathLike[str]) -> "Results | ScanResults":
     """The results of a stored run or scan, as of its last checkpoints. It may be running."""
     from hpcpimc.analysis.scan import load_any
+    from hpcpimc.results import public
 
-    return load_any([user_path(directory)])
+    return public(load_any([user_path(directory)]))
 
 
 def density_matrix(
@@ -78,7 +92,7 @@ def density_matrix(
     seed: int | None = None,
     comm: "Intracomm | None" = None,
 ) -> "Estimate":
-    """<start| exp(-beta H) |end>, from independent free paths. It is not divided by Z.
+    """``<start| exp(-beta H) |end>``, from independent free paths. It is not divided by Z.
 
     The job gives the system, its one temperature, and the action. `start` and `end` are
     [particle, axis], and `end` is by default `start`. Identical particles are summed over the

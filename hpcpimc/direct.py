@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from hpcpimc.analysis.observables import LEAST_SIGN, SMALL_SIGN
-from hpcpimc.analysis.results import Estimate
 from hpcpimc.arrays import Array
+from hpcpimc.error_bars.estimate import Estimate
 from hpcpimc.errors import InputError
-from hpcpimc.job.reader import Source, read_requests
 from hpcpimc.job.spec import Job
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.world import World, join_world
+from hpcpimc.launch.mpi import join_world
+from hpcpimc.observables.energy import tail_energy
+from hpcpimc.observables.reweighting import LEAST_SIGN, SMALL_SIGN
+from hpcpimc.reader.requests import Source, read_requests
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.world import World
 
 BATCH_NUMBERS = 15_000  # coordinates that are drawn at once, which stay in the cache
 FEWEST_EFFECTIVE = 100  # paths
@@ -106,12 +108,12 @@ def density_matrix(source: Source, ends: tuple[Any, Any], sampling: Sampling) ->
     job = _job(source)
     start, end = (_positions(job, *each) for each in zip(("start", "end"), ends, strict=True))
     engine, beta = Engine(job), 1 / job.temperatures[0]
-    action = replace(engine.assembly, turns=2).new_action()
+    action = replace(engine.builder, turns=2).new_action()
     action.paths.set_beta(2 * beta)
     diffusions = np.repeat(job.scales.diffusions, job.scales.counts)[:, None]
     spreads = np.broadcast_to(4 * diffusions * beta, start.shape)
     phases, ring = _there_and_back(job)
-    terms, tail = _permutations(job), beta * engine.measurements.tail_energy
+    terms, tail = _permutations(job), beta * tail_energy(job)
 
     def draw(random: np.random.Generator, count: int) -> Array:
         noise = np.sqrt(spreads / 2) * _bridges(random, count, phases, start.shape, job.path.modes)
@@ -126,7 +128,7 @@ def density_matrix(source: Source, ends: tuple[Any, Any], sampling: Sampling) ->
     seed = job.run.seed if sampling.seed is None else sampling.seed
     found = replace(sampling, seed=seed).average(draw, len(phases) * start.size)
     cancels = job.system.fermions and abs(found.mean) < LEAST_SIGN * found.error
-    return replace(found, problems=(*found.problems, SMALL_SIGN)) if cancels else found
+    return replace(found, problems=(*found.problems, SMALL_SIGN.problem)) if cancels else found
 
 
 def _job(source: Source) -> Job:

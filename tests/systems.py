@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from hpcpimc.job.reader import read_requests
 from hpcpimc.model.actions import CHIN_A1, CHIN_T0
+from hpcpimc.reader.requests import read_requests
+from hpcpimc.sampling.moves import MOVES
 from tests.exact import LAMBDA_PER_MASS, MASSES
 
 # Error bars rest on 16 to 32 blocks, and the suite makes hundreds of comparisons. Student's t
@@ -14,6 +15,7 @@ from tests.exact import LAMBDA_PER_MASS, MASSES
 DEVIATIONS = 5
 
 JOBS = Path(__file__).parents[1] / "jobs"
+BEAD_MOVES = [move.word for move in MOVES if move.role == "shape" and "beads" in move.paths]
 ANHARMONIC = [0, 0, 0.5, 0, 1]
 PAIRS = {  # species: potential, omega, temperature
     "He4": ("aziz-1979", 2.0, 1.0),

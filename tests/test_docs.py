@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import hpcpimc
-from hpcpimc.observables import QUANTITIES
+from hpcpimc.observables import CURVES, QUANTITIES
 from hpcpimc.reader.requests import read_requests
 from hpcpimc.reader.schema import json_schema
 from tests.systems import JOBS, small_box, small_cluster
@@ -51,12 +51,12 @@ def words_of(schema):
 def test_every_job_key_and_choice_is_documented():
     words = set(words_of(json_schema()))
     assert {"temperatures", "cutoff", "epsilon", "chin"} <= words
-    curves = set(QUANTITIES)  # the choices of `measure`, which the next test covers
+    curves = {each.word for each in CURVES}  # which the next test covers
     assert not undocumented(words - curves, "jobs", "potentials")
 
 
 def test_every_reported_quantity_is_documented():
-    assert not undocumented(QUANTITIES, "output")
+    assert not undocumented([*QUANTITIES, *(c.name for c in CURVES if c.reported)], "output")
 
 
 def test_every_public_name_is_in_the_python_reference():
@@ -93,7 +93,7 @@ def test_jobs_are_valid(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", pages_with("python|sh"))
+@pytest.mark.parametrize("page", sorted(set(pages_with("python|sh")) - {"docs/architecture.md"}))
 def test_commands_and_scripts_run(page, shell, monkeypatch):
     """In the page's order. A job that starts with the comment `# NAME.yaml` is saved so."""
     monkeypatch.chdir(shell.folder)

@@ -1,1 +1,1 @@
-"""The long validation: `make validate`. It prints the tables of docs/validation.md."""
+"""The long validation: `make validate`. It prints the tables of docs/methods/validation.md."""

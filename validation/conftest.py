@@ -39,4 +39,4 @@ def simulate_alone(simulate):
 @pytest.fixture(autouse=True)
 def without_warnings(monkeypatch):
     """They would bury the tables, which show the flags anyway."""
-    monkeypatch.setattr("hpcpimc.simulation.plan.Display.warn", lambda *_: None)
+    monkeypatch.setattr("hpcpimc.launch.plan.Display.warn", lambda *_: None)

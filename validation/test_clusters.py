@@ -5,11 +5,11 @@ from math import hypot
 import numpy as np
 import pytest
 
-from hpcpimc.job.reader import settle
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.reader.requests import fix_seed_and_replicas
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.walker import Walker
 from tests.systems import bundled, read_request
 from validation.tables import estimate, row, value
 
@@ -69,7 +69,7 @@ def test_single_precision_has_no_bias(name, action):
         if name == "h2-13":
             source["temperatures"] = 1
         job = read_request(source).job
-        walkers.append(Walker(Engine(settle(job, ranks=1)), 0))
+        walkers.append(Walker(Engine(fix_seed_and_replicas(job, ranks=1)), 0))
     source, count = walkers[0], job.system.count
     source.begin(None)
     source.sampler.equilibrate(300)
@@ -88,7 +88,7 @@ def test_single_precision_has_no_bias(name, action):
 
 def probe(engine, paths):
     """The potential action and the virial energy of the paths."""
-    action = engine.assembly.new_action()
+    action = engine.builder.new_action()
     measurements = engine.measurements
     snapshot = engine.new_snapshot(action, Random(0))
     sampler = Sampler(snapshot, [], [measurements.scalars[0]], [])

@@ -13,7 +13,7 @@ from tests.systems import bundled
 from validation.tables import estimate, row, value
 
 SUPERFLUID = {1.0: (0.98, 0.03), 2.0: (0.53, 0.03), 2.5: (0.054, 0.004)}
-DISPUTED = pytest.mark.xfail(reason="the reference is half of ours: see docs/validation.md")
+DISPUTED = pytest.mark.xfail(reason="the reference is half of ours: see docs/methods/validation.md")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 
 import hpcpimc
 from tests.exact import trapped_gas
-from tests.simulation.test_settings import log_partition_function
+from tests.sampling.test_settings import log_partition_function
 from tests.systems import discretised, ideal_gas
 from validation.tables import row
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hpcpimc.simulation.engine import Engine
+from hpcpimc.sampling.engine import Engine
 from tests.exact import LAMBDA_PER_MASS, POTENTIALS, lennard_jones, trapped_pair
 from tests.link_solver import trapped_link_pair
 from tests.systems import PAIRS, diffusion, discretised, read_request, trapped_pair_job

@@ -1,1 +1,1 @@
-"""The claims of Sauer's review, measured: the tables and figures of docs/review.md."""
+"""The claims of Sauer's review, measured: the tables and figures of docs/methods/review.md."""

@@ -1,4 +1,4 @@
-"""Measures the review's claims, prints the tables of docs/review.md, and draws its figures.
+"""Measures the review's claims, prints the tables of docs/methods/review.md, and draws its figures.
 
 Runs are kept in --output, so the command can be stopped, and repeated with more --effort.
 """

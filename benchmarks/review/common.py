@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import hpcpimc
 from benchmarks.tables import value
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 from hpcpimc.arrays import Array
 
 Job = dict[str, Any]

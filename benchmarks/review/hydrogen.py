@@ -9,7 +9,7 @@ import yaml
 from benchmarks.kernels import median_sweep_seconds, prepared
 from benchmarks.review.common import Job, Study, fit, panels
 from benchmarks.tables import print_table, value
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 from hpcpimc.arrays import Array
 from hpcpimc.cli.commands import JOBS
 

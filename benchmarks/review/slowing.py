@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.review.common import ANHARMONIC, Job, Study, exponent, oscillator, panels
 from benchmarks.tables import print_table
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 
 SLICES = np.array([32, 64, 128, 256, 512, 1024])
 MOVES = ("local", "multigrid-v", "multigrid-w", "staging", "bisection")

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.review.common import Job, Study, oscillator, panels
 from benchmarks.tables import print_table, value
-from hpcpimc.analysis.results import Results
+from hpcpimc import Results
 from hpcpimc.arrays import Array
 from tests.exact import one_particle
 

@@ -5,17 +5,18 @@ from operator import itemgetter
 
 import numpy as np
 
-from hpcpimc.analysis import blocking
-from hpcpimc.analysis.observables import WITNESSES
-from hpcpimc.analysis.results import Curve, Diagnostics, Snapshot, Trace
-from hpcpimc.analysis.samples import Samples
+from hpcpimc.analysis.results import Diagnostics, Snapshot, Trace
+from hpcpimc.error_bars import blocking
+from hpcpimc.error_bars.estimate import Curve
+from hpcpimc.error_bars.samples import Samples
 from hpcpimc.model.time_step import default_rate
+from hpcpimc.observables import with_role
+from hpcpimc.observables.base import Role
 from hpcpimc.storage.record import Record
 from hpcpimc.storage.snapshots import follow_paths
 
 MOST_POINTS = 512
 MOST_REPLICAS = 4
-TRACED = (*WITNESSES, "winding")
 
 
 def diagnose(whole: Record, kept: Sequence[Samples], levels: Sequence[int]) -> Diagnostics:
@@ -32,7 +33,7 @@ def diagnose(whole: Record, kept: Sequence[Samples], levels: Sequence[int]) -> D
             values = values / np.where(weights, weights, np.nan)
         return Trace(ends, values)
 
-    names = [name for name in TRACED if name in stored]
+    names = [name for name in with_role(Role.WITNESS) + with_role(Role.TRACED) if name in stored]
     walk = whole.arrays["walkers/level"][0, :, 2**merged - 1 :: 2**merged]
     return Diagnostics(
         traces=[{name: trace(name, index) for name in names} for index in range(len(kept))],

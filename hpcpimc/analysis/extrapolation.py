@@ -1,27 +1,32 @@
 """The limit of a zero time step, from runs that differ only in their slices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import scipy
 
-from hpcpimc.analysis.results import Estimate, Extrapolation, Point, split_errors
+from hpcpimc.analysis.results import Extrapolation, Point
 from hpcpimc.arrays import Array
-from hpcpimc.job.spec import Job
+from hpcpimc.error_bars.estimate import Estimate, problems_of, split_errors
 from hpcpimc.model.time_step import order_of
 
 TOO_FEW_STEPS = "too few time steps"
 OFF_ORDER = "bias not of the action's order"
+ADVICE = {
+    TOO_FEW_STEPS: "It takes three to check the fit: add more slices to the scan.",
+    OFF_ORDER: "The time steps are too long for it: add more slices to the scan.",
+}
 
 FEWEST_STEPS = 3
 POOR_FIT = 0.01  # the chance of its chi^2
 
 
-def extrapolate(job: Job, runs: Sequence[tuple[int, Point]]) -> list[Extrapolation]:
-    """One for each temperature. `runs` are points with their slices, or their modes."""
-    counts, points = zip(*sorted(runs, key=lambda run: run[0]), strict=True)
+def extrapolate(runs: Mapping[int, Point]) -> list[Extrapolation]:
+    """One for each temperature. `runs` are points by their slices, or their modes."""
+    counts, points = zip(*sorted(runs.items()), strict=True)
+    job = points[-1].pooled._job
     order = order_of(job.path.action, job.path.averaged, bool(job.scales.edge))
     steps = counts[-1] / np.array(counts)
     shared = points[0].parameters.items()
@@ -47,13 +52,11 @@ def fit_limit(steps: Array, order: int, estimates: Sequence[Estimate]) -> tuple[
     more stands for the next order, and what its noise does not explain adds to the error. Three
     runs cannot tell the fourth order from the second, so that shift then counts too.
     """
-    means, (errors, systematic) = (
-        np.array([each.mean for each in estimates]),
-        split_errors(estimates),
-    )
+    means = np.array([each.mean for each in estimates])
+    errors, systematic = split_errors(estimates)
     if not np.all(errors > 0):  # it is exact, or too rarely sampled
         varies = not np.allclose(means, means[-1], rtol=1e-9, atol=0)
-        problems = _problems(estimates) + (TOO_FEW_STEPS,) * varies
+        problems = problems_of(estimates) + (TOO_FEW_STEPS,) * varies
         limit = Estimate(means[-1], math.nan if problems else systematic, math.nan, problems)
         return limit, replace(limit, mean=0)
 
@@ -63,7 +66,7 @@ def fit_limit(steps: Array, order: int, estimates: Sequence[Estimate]) -> tuple[
     last = max(len(steps) - FEWEST_STEPS, 0)
     first = next((n for n in range(last) if fit(n)[2] > POOR_FIT), last)
     line, noise, chance = fit(first)
-    problems = _problems(estimates[first:]) + (OFF_ORDER,) * (not chance > POOR_FIT)
+    problems = problems_of(estimates[first:]) + (OFF_ORDER,) * (not chance > POOR_FIT)
     if len(steps) < FEWEST_STEPS:
         problems += (TOO_FEW_STEPS,)
     else:
@@ -82,10 +85,6 @@ def _line(x: Array, y: Array, errors: Array) -> tuple[Array, Array, float]:
     misfit = np.sum((design @ line - y / errors) ** 2)
     chance = scipy.special.chdtrc(len(x) - 2, misfit) if len(x) > 2 else 1
     return line, np.linalg.norm(inverse, axis=1), float(chance)
-
-
-def _problems(estimates: Sequence[Estimate]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for each in estimates for name in each.problems))
 
 
 def within_tolerance(extrapolations: Sequence[Extrapolation], tolerance: float) -> bool:

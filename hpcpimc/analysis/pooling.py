@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from hpcpimc.analysis.blocking import FALSE_ALARM, FEWEST_BLOCKS
-from hpcpimc.analysis.results import Curve, Estimate, Results, TemperatureResults, split_errors
-from hpcpimc.analysis.samples import DISAGREEMENT
+from hpcpimc.analysis.results import RunSummary, TemperatureResults
 from hpcpimc.arrays import Array
+from hpcpimc.error_bars.blocking import FALSE_ALARM, FEWEST_BLOCKS
+from hpcpimc.error_bars.estimate import Curve, Estimate, problems_of, split_errors
+from hpcpimc.error_bars.samples import DISAGREEMENT
 
 # Among many sound runs, some are flagged by chance. A problem is kept if this share has it.
 TELLING_SHARE = 0.25
 
 
-def pool(runs: Sequence[Results]) -> Results:
+def pool(runs: Sequence[RunSummary]) -> RunSummary:
     """`replicas` is their sum, and `sweeps` the mean over those replicas."""
     state = combined_state([run.state for run in runs])
     measured = [run for run in runs if run.sweeps] or runs[:1]
@@ -68,7 +69,7 @@ def _pool_estimates(estimates: Sequence[Estimate], weights: Array) -> Estimate:
     means, taus = np.array([(each.mean, each.tau_int) for each in estimates]).T
     errors, systematic = split_errors(estimates)
     mean, error, agreement = _combine(means, errors, weights)
-    seen = dict.fromkeys(problem for each in estimates for problem in each.problems)
+    seen = problems_of(estimates)
     shares = {name: weights @ [name in each.problems for each in estimates] for name in seen}
     problems = [name for name in seen if shares[name] >= TELLING_SHARE or math.isnan(mean)]
     if agreement < FALSE_ALARM and DISAGREEMENT not in problems:

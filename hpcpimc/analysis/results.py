@@ -2,53 +2,28 @@
 
 import json
 import math
-import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.job.text import user_path
+from hpcpimc.error_bars.estimate import Curve, Estimate
+from hpcpimc.job.spec import Job
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-UNPRINTED = ("directory", "diagnostics", "_runs")
+UNPRINTED = ("directory", "diagnostics", "_runs", "_job")
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A mean with its standard error. `tau_int` is in sweeps, 1/2 for independent ones."""
+class RunWarning(str):
+    """A warning: a sentence to read, with a `code`, such as "ladder-gap", for scripts to test."""
 
-    mean: float
-    error: float
-    tau_int: float
-    problems: tuple[str, ...] = ()
-    _systematic: float = field(default=0, repr=False)  # the part of the error that no run reduces
+    code: str
 
-    @property
-    def reliable(self) -> bool:
-        return not self.problems
-
-
-def split_errors(estimates: Sequence[Estimate]) -> tuple[Array, float]:
-    """Their statistical errors, and the systematic one that they share."""
-    errors, systematic = np.array([(each.error, each._systematic) for each in estimates]).T
-    return np.sqrt(np.maximum(errors**2 - systematic**2, 0)), float(systematic.mean())
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """With imaginary times `tau`, the `mean` and `error` are [x, tau]."""
-
-    x: Array
-    mean: Array
-    error: Array
-    reliable: bool
-    tau: Array | None = None
+    def __new__(cls, text: str, code: str = "") -> "RunWarning":
+        warning = super().__new__(cls, text)
+        warning.code = code
+        return warning
 
 
 @dataclass(frozen=True)
@@ -92,59 +67,18 @@ class Diagnostics:
 
 
 class _Summary:
-    """The report's modules load Matplotlib, so they are imported when they are first used."""
-
     def to_dict(self) -> dict[str, Any]:
-        summary: dict[str, Any] = _plain(self)
-        return summary
+        """What summary.json holds, as dicts and lists."""
+        return dict(_plain(self))
 
     def to_json(self) -> str:
+        """The text of summary.json."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
-
-    def to_rows(self) -> list[dict[str, Any]]:
-        """A flat row for each temperature of each point, as for `pandas.DataFrame`."""
-        from hpcpimc.report.sheets import result_rows
-
-        return result_rows(self._results)
-
-    def verdict(self) -> str:
-        """Whether these numbers can be trusted, and if not, what to change."""
-        from hpcpimc.report.verdict import judge
-
-        return str(judge(self._results))
-
-    def methods(self) -> str:
-        """The model and the settings in words, with references."""
-        from hpcpimc.report.methods import describe_methods
-
-        return str(describe_methods(self._results))
-
-    def plot_names(self) -> list[str]:
-        from hpcpimc.report.figures import catalogue
-
-        return list(catalogue(self._results))
-
-    def plot(self, name: str) -> "Figure":
-        """One of the report's figures, by one of the `plot_names`."""
-        from hpcpimc.report.figures import draw
-
-        return draw(self._results, name)
-
-    def report(self, path: str | os.PathLike[str], export: bool = False) -> None:
-        """Write the HTML page. `export` adds a folder of its figures and tables, named like it."""
-        from hpcpimc.report.page import write_report
-
-        write_report(self._results, user_path(path), export)
-
-    @property
-    def _results(self) -> "Results | ScanResults":
-        assert isinstance(self, Results | ScanResults)
-        return self
 
 
 @dataclass(frozen=True)
-class Results(_Summary):
-    """What summary.json holds. `results` ascend in temperature, and `job` has its defaults."""
+class RunSummary(_Summary):
+    """The data of `hpcpimc.Results`, which describes them."""
 
     format: int
     version: str  # of the program that made the run
@@ -156,9 +90,10 @@ class Results(_Summary):
     cpu_seconds: dict[str, float]
     round_trips: int | None
     results: list[TemperatureResults]
-    warnings: list[str]
+    warnings: list[RunWarning]
     job: dict[str, Any]
     directory: Path | None
+    _job: Job = field(repr=False, compare=False)
     diagnostics: Diagnostics | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -186,7 +121,7 @@ class Point:
     parameters: dict[str, Any]
     tasks: list[int]
     directories: list[Path]
-    pooled: Results
+    pooled: RunSummary
 
 
 @dataclass(frozen=True)
@@ -202,17 +137,19 @@ class Extrapolation:
     slices: list[int]
     observables: dict[str, Estimate]
     bias: dict[str, Estimate]
-    _runs: list[Results] = field(repr=False, compare=False)  # one for each of the slices
+    _runs: list[RunSummary] = field(repr=False, compare=False)  # one for each of the slices
 
 
 @dataclass(frozen=True)
-class ScanResults(_Summary):
+class ScanSummary(_Summary):
+    """The data of `hpcpimc.ScanResults`, which describes them."""
+
     format: int
     state: str
     points: list[Point]
     extrapolations: list[Extrapolation]
     missing_tasks: list[int]
-    warnings: list[str]
+    warnings: list[RunWarning]
     directory: Path | None
 
 

@@ -5,117 +5,116 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from hpcpimc.analysis.analyse import analyse
 from hpcpimc.analysis.extrapolation import extrapolate, within_tolerance
 from hpcpimc.analysis.pooling import combined_state, pool
-from hpcpimc.analysis.results import Extrapolation, Point, Results, ScanResults
+from hpcpimc.analysis.results import Extrapolation, Point, RunSummary, RunWarning, ScanSummary
 from hpcpimc.analysis.targets import missed_targets
 from hpcpimc.analysis.warnings import pooled_warnings, unreliable
 from hpcpimc.errors import StorageError
-from hpcpimc.job.reader import model_keys
-from hpcpimc.job.search import MOST_STEPS
 from hpcpimc.job.spec import Job
+from hpcpimc.reader.requests import model_keys
+from hpcpimc.reader.search import MOST_STEPS
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.header import FORMAT
 from hpcpimc.storage.scan import find_tasks
 
-Run = tuple[Job, Results]
 MOST_DIAGNOSED = 24  # runs of a scan that keep their traces and paths in memory
 
 
-def load_any(paths: Sequence[Path]) -> Results | ScanResults:
+def load_any(paths: Sequence[Path]) -> RunSummary | ScanSummary:
     if len(paths) == 1 and not find_tasks(paths[0]):
         return analyse(RunDirectory(paths[0]).read(), paths[0])
     return load_scan(paths)
 
 
-def load_scan(paths: Sequence[Path]) -> ScanResults:
+def load_scan(paths: Sequence[Path]) -> ScanSummary:
     """Runs of the same model are pooled, unless they drew the same random numbers."""
-    runs: list[Run] = []
+    runs: list[RunSummary] = []
     missing, warnings = [], []
     for path in paths:
         tasks = [each for each in find_tasks(path) if RunDirectory(each).has_run()]
-        found: list[Run] = []
+        found: list[RunSummary] = []
         for directory in tasks or [path]:
             try:
                 record = RunDirectory(directory).read()
             except StorageError as error:
                 if not tasks:
                     raise
-                warnings.append(f"{directory} is left out: {error}")
+                warnings.append(RunWarning(f"{directory} is left out: {error}", "unreadable-task"))
                 continue
             results = analyse(record, directory)
             if len(runs) + len(found) >= MOST_DIAGNOSED:
                 results = replace(results, diagnostics=None)
-            found.append((record.header.job, results))
-        if tasks and (absent := missing_tasks([job for job, _ in found])):
+            found.append(results)
+        if tasks and (absent := missing_tasks([run._job for run in found])):
             missing += absent
-            warnings.append(f"{path}: missing tasks: {','.join(map(str, absent))}")
+            text = f"{path}: missing tasks: {','.join(map(str, absent))}"
+            warnings.append(RunWarning(text, "missing-tasks"))
         runs += found
 
-    groups = _group(runs, warnings)
-    points = [_point(group) for group in groups]
+    points = [_point(group) for group in _group(runs, warnings)]
     for point in points:
         label = f"{point.directories[0]}{' and its repeats' * (len(point.directories) > 1)}"
-        warnings += [f"{label}: {each}" for each in point.pooled.warnings]
-    limits = _extrapolations([group[0][0] for group in groups], points)
-    warnings += [f"At zero time step: {each}" for each in unreliable(limits)]
-    ladders = {job.temperatures for job, _ in runs if job.task and job.task.step_keys}
+        warnings += [RunWarning(f"{label}: {each}", each.code) for each in point.pooled.warnings]
+    limits = _extrapolations(points)
+    for each in unreliable(limits):
+        warnings.append(RunWarning(f"At zero time step: {each}", "unreliable-extrapolation"))
+    ladders = {run._job.temperatures for run in runs if run._job.task and run._job.task.step_keys}
     if not limits and len(ladders) > 1:
-        warnings.append("No two time steps have the same temperatures, so none is extrapolated.")
+        text = "No two time steps have the same temperatures, so none is extrapolated."
+        warnings.append(RunWarning(text, "no-common-temperatures"))
     states = [point.pooled.state for point in points] + ["stopped"] * bool(missing or not points)
     if len(paths) == 1 and find_tasks(paths[0]) and runs and combined_state(states) == "finished":
         states.append(_end_of_search(runs, limits, warnings))
     root = paths[0] if len(paths) == 1 else None
-    return ScanResults(FORMAT, combined_state(states), points, limits, missing, warnings, root)
+    return ScanSummary(FORMAT, combined_state(states), points, limits, missing, warnings, root)
 
 
-def _group(runs: Sequence[Run], warnings: list[str]) -> list[list[Run]]:
-    groups: dict[str, dict[object, Run]] = defaultdict(dict)
-    for job, results in runs:
-        group = groups[json.dumps(model_keys(job))]
-        stream = (job.run.seed, job.stream)
+def _group(runs: Sequence[RunSummary], warnings: list[RunWarning]) -> list[list[RunSummary]]:
+    groups: dict[str, dict[object, RunSummary]] = defaultdict(dict)
+    for run in runs:
+        group, stream = (
+            groups[json.dumps(model_keys(run._job))],
+            (run._job.run.seed, run._job.stream),
+        )
         if stream in group:
-            twins = sorted(
-                [group[stream], (job, results)], key=lambda each: -each[1].sweeps * each[1].replicas
+            run, shorter = sorted(
+                [group[stream], run], key=lambda each: -each.sweeps * each.replicas
             )
-            kept, dropped = (each[1].directory for each in twins)
-            warnings.append(f"{dropped} is left out: it has the seed of {kept}.")
-            group[stream] = twins[0]
-        else:
-            group[stream] = (job, results)
+            text = f"{shorter.directory} is left out: it has the seed of {run.directory}."
+            warnings.append(RunWarning(text, "repeated-seed"))
+        group[stream] = run
     return [list(group.values()) for group in groups.values()]
 
 
-def _extrapolations(jobs: Sequence[Job], points: Sequence[Point]) -> list[Extrapolation]:
+def _extrapolations(points: Sequence[Point]) -> list[Extrapolation]:
     """One family for each set of points that differ in their time step alone."""
-    families: dict[str, dict[int, tuple[Job, Point]]] = defaultdict(dict)
-    for job, point in sorted(zip(jobs, points, strict=True), key=lambda run: run[0].path.slices):
+    families: dict[str, dict[int, Point]] = defaultdict(dict)
+    for point in sorted(points, key=lambda each: each.pooled._job.path.slices):
+        job = point.pooled._job
         keys = {k: v for k, v in model_keys(job).items() if k not in ("path.slices", "path.modes")}
         if point.pooled.sweeps:
-            families[json.dumps(keys)][job.path.resolution] = (job, point)
-    return [
-        limit
-        for family in families.values()
-        if len(family) > 1
-        for limit in extrapolate(family[max(family)][0], [(n, p) for n, (_, p) in family.items()])
-    ]
+            families[json.dumps(keys)][job.path.resolution] = point
+    return [limit for each in families.values() if len(each) > 1 for limit in extrapolate(each)]
 
 
-def _end_of_search(runs: list[Run], limits: list[Extrapolation], warnings: list[str]) -> str:
+def _end_of_search(
+    runs: list[RunSummary], limits: list[Extrapolation], warnings: list[RunWarning]
+) -> str:
     """The state of a scan whose stored tasks are finished. A search may need another."""
-    (job, results), first = runs[-1], runs[0][0].task
+    last, first = runs[-1], runs[0]._job.task
     if not (first and first.tolerance) or within_tolerance(limits, first.tolerance):
         return "finished"
-    if any(missed_targets(job, results.results, 1)):
+    if any(missed_targets(last._job, last.results, 1)):
         advice = "The steps are too noisy to show it: raise run.sweeps, and run again."
     elif len(runs) >= MOST_STEPS:
         advice = "Begin a new search with more path.slices, or choose another action."
     else:
         return "stopped"
-    warnings.append(f"The time step's bias is not shown to be within path.tolerance. {advice}")
+    text = f"The time step's bias is not shown to be within path.tolerance. {advice}"
+    warnings.append(RunWarning(text, "missed-tolerance"))
     return "finished"
 
 
@@ -132,12 +131,12 @@ def missing_tasks(jobs: Sequence[Job]) -> list[int]:
     return sorted(expected - present)
 
 
-def _point(runs: list[Run]) -> Point:
-    jobs, results = zip(*runs, strict=True)
-    parameters: list[dict[str, Any]] = [job.task.parameters if job.task else {} for job in jobs]
+def _point(runs: list[RunSummary]) -> Point:
+    tasks = [run._job.task for run in runs]
+    parameters = [task.parameters if task else {} for task in tasks]
     shared = {k: v for k, v in parameters[0].items() if all(p.get(k) == v for p in parameters)}
-    pooled = pool(results)
-    if len(results) > 1:
-        pooled = replace(pooled, warnings=pooled_warnings(pooled, results))
-    tasks = [job.task.index for job in jobs if job.task]
-    return Point(shared, tasks, [run.directory for run in results], pooled)
+    pooled = pool(runs)
+    if len(runs) > 1:
+        pooled = replace(pooled, warnings=pooled_warnings(pooled, runs))
+    directories = [run.directory for run in runs if run.directory]
+    return Point(shared, [task.index for task in tasks if task], directories, pooled)

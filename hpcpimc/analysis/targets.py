@@ -1,24 +1,24 @@
 """`run.target_error`: which errors can be asked for, and whether a run has reached them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from hpcpimc.analysis.observables import scalar_names
+from hpcpimc.analysis.observables import formulas_of
 from hpcpimc.analysis.results import TemperatureResults
 from hpcpimc.errors import InputError
-from hpcpimc.job.document import suggest
 from hpcpimc.job.spec import Job
+from hpcpimc.observables import curves_of, observables_of
+from hpcpimc.observables.energy import mix
+from hpcpimc.reader.files.document import suggest
 
 # A run that stopped as soon as its error bar touched the target would pick one that is too small.
 # An error bar is good to a fifth, so it must be so much smaller.
 MARGIN = 0.8
-FROM_CURVES = {"correlation": "energy_gap", "orbitals": "condensate_fraction"}
 
 
-def check_targets(job: Job, columns: Mapping[str, Mapping[str, int]]) -> None:
-    names = scalar_names(job, columns["scalars"]) + ["free_energy"] * (len(job.temperatures) > 1)
-    for curve in columns["curves"]:
-        kind = curve.split(".")[0]
-        names += [curve.replace(kind, FROM_CURVES[kind], 1)] if kind in FROM_CURVES else []
+def check_targets(job: Job) -> None:
+    described = (*observables_of(job), *curves_of(job).values())
+    names = [*formulas_of(job, job.temperatures[0], None, mix(0))]
+    names += [each.derived + each.suffix for each in described if each.derived]
     for name in job.run.target_error or ():
         if name not in names:
             raise InputError(

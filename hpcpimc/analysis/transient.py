@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from hpcpimc.analysis import blocking
-from hpcpimc.analysis.observables import WITNESSES
-from hpcpimc.analysis.samples import Samples
 from hpcpimc.arrays import Array
+from hpcpimc.error_bars import blocking
+from hpcpimc.error_bars.samples import Samples
+from hpcpimc.observables import with_role
+from hpcpimc.observables.base import Role
 from hpcpimc.storage.record import Record
 
-WATCHED = (*WITNESSES, "energy_thermodynamic")
 FEWEST_BLOCKS = 32
 SETTLED = 0.02  # the chance of the largest deviation that may remain
 LONGEST = 0.15  # of the run. A longer start may be another state, which would come again.
@@ -28,7 +28,7 @@ def transient_blocks(samples: Samples) -> int:
     """How many blocks to leave out. It is at most half."""
     if samples.full < FEWEST_BLOCKS:
         return 0
-    names = [name for name in samples.series if name.split(".")[0] in WATCHED]
+    names = with_role(Role.WITNESS | Role.SETTLING, samples.series)
     return min(max(length_of_transient(samples.series[n]) for n in names), samples.full // 2)
 
 

@@ -3,98 +3,58 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 import numpy as np
 
-from hpcpimc.analysis import extrapolation, gap, observables, samples
+from hpcpimc.analysis import extrapolation
 from hpcpimc.analysis.ladder import propose_ladder
-from hpcpimc.analysis.results import Extrapolation, Results, TemperatureResults
-from hpcpimc.analysis.samples import Blocks, Samples
+from hpcpimc.analysis.results import Extrapolation, RunSummary, RunWarning, TemperatureResults
 from hpcpimc.analysis.targets import missed_targets
+from hpcpimc.error_bars.samples import Blocks, Samples
 from hpcpimc.job.spec import Job
+from hpcpimc.observables import CHECKS, curves_of
 from hpcpimc.storage.record import Record
 
-ERROR_BARS = "error bars"
+ERROR_BARS = "unreliable-error-bars"
 BLOCKED_ACCEPTANCE = 0.05
 FEWEST_SWAPS_TRIED = 20
 PRESSING_SHARE = 0.03
-
-ADVICE = {
-    samples.TOO_SHORT: "Raise run.sweeps, or shorten run.block.",
-    samples.NO_PLATEAU: "The run is short for its autocorrelation time: raise run.sweeps.",
-    samples.DRIFT: "It is still settling, or changes state slowly: run longer, or temper.",
-    samples.DISAGREEMENT: "They are stuck apart: run longer, or temper from a higher temperature.",
-    observables.ESTIMATORS_DISAGREE: "The paths are not in equilibrium: run longer.",
-    observables.RARE_EXCHANGE: "Too few permutations were sampled to give an error bar.",
-    observables.STRAYS: (
-        "Pairs went where the potential is cut off, so these results are wrong. Check the "
-        "density, the trap and the confinement, and try more slices."
-    ),
-    observables.ESCAPE: "These are not the bound system's results: lower the temperature.",
-    observables.RARE_OPENING: "The worm opened too seldom to give an error bar: run longer.",
-    observables.RARE_WINDING: "Too few windings were sampled to give an error bar.",
-    observables.RARE_TUNNELLING: (
-        "The particles hardly crossed a barrier: temper, or let sampling.multicanonical span it."
-    ),
-    observables.RARE_CONTACT: "Its part in the energy was not sampled: run longer.",
-    observables.UNEVEN_UMBRELLA: (
-        "Part of its range was hardly visited: start a run with a longer run.equilibration, or "
-        "check the range."
-    ),
-    observables.SMALL_SIGN: (
-        "Even and odd permutations cancel within the noise, so these results mean nothing: run "
-        "longer, raise the temperature, or take fewer fermions."
-    ),
-    extrapolation.TOO_FEW_STEPS: "It takes three to check the fit: add more slices to the scan.",
-    extrapolation.OFF_ORDER: "The time steps are too long for it: add more slices to the scan.",
-    gap.NO_SINGLE_DECAY: "No gap stands out from higher ones: run longer, or colder.",
-    gap.TOO_WARM: "Transitions between excited states may blend in: lower the temperature.",
-}
+ADVICE = {check.problem: check.advice for check in CHECKS} | extrapolation.ADVICE
 
 
-class Caveat(str):
-    """A warning's sentence. A pool of runs keeps one of each `kind`."""
-
-    kind: str
-
-
-def _of_kind(kind: str, sentences: Iterable[str]) -> Iterator[Caveat]:
-    for sentence in sentences:
-        caveat = Caveat(sentence)
-        caveat.kind = kind
-        yield caveat
-
-
-def find_warnings(record: Record, run: Results, data: Sequence[Samples]) -> list[str]:
+def find_warnings(record: Record, run: RunSummary, data: Sequence[Samples]) -> list[RunWarning]:
     job, results = record.header.job, run.results
-    by_kind: dict[str, Iterable[str]] = {"damage": [record.damage] if record.damage else []}
+    by_code: dict[str, Iterable[str]] = {"damaged-checkpoint": filter(None, [record.damage])}
     if data:
-        by_kind |= {
-            "start": _dropped(run),
+        by_code |= {
+            "dropped-start": _dropped(run),
             ERROR_BARS: unreliable(results),
-            "target": _targets(job, run),
-            "confinement": _confinement(job, results, data),
-            "ladder": _ladder(record, results, data),
-            "histograms": _histograms(record),
-            "spins": _spins(job),
+            "missed-target": _targets(job, run),
+            "unconfined": _unconfined(job),
+            "presses-on-confinement": _pressing(job, results, data),
+            "ladder-gap": _ladder(record, results, data),
+            "histogram-range": _histograms(record),
+            "one-spin": _spins(job),
         }
     else:
-        by_kind["empty"] = ["Nothing has been measured yet: the run is still in equilibration."]
-    return [each for kind, sentences in by_kind.items() for each in _of_kind(kind, sentences)]
+        empty = "Nothing has been measured yet: the run is still in equilibration."
+        by_code["no-measurements"] = [empty]
+    return [RunWarning(text, code) for code, texts in by_code.items() for text in texts]
 
 
-def pooled_warnings(pooled: Results, runs: Sequence[Results]) -> list[str]:
-    """Each kind from the last run that has it, but for the error bars, which are the pool's."""
-    by_kind: dict[str, list[str]] = {}
-    for run in runs:
-        for kind, group in groupby(run.warnings, lambda each: getattr(each, "kind", each)):
-            by_kind[kind] = list(group)
-    by_kind[ERROR_BARS] = list(unreliable(pooled.results))
-    return [each for kind, sentences in by_kind.items() for each in _of_kind(kind, sentences)]
+def pooled_warnings(pooled: RunSummary, runs: Sequence[RunSummary]) -> list[RunWarning]:
+    """Each code from the last run that has it, but for the error bars, which are the pool's."""
+    by_code = {
+        code: list(group)
+        for run in runs
+        for code, group in groupby(run.warnings, attrgetter("code"))
+    }
+    by_code[ERROR_BARS] = [RunWarning(text, ERROR_BARS) for text in unreliable(pooled.results)]
+    return [each for group in by_code.values() for each in group]
 
 
-def _dropped(run: Results) -> Iterator[str]:
+def _dropped(run: RunSummary) -> Iterator[str]:
     if run.dropped_sweeps:
         yield (
             f"The first {run.dropped_sweeps:,} of {run.sweeps:,} measured sweeps differ from the "
@@ -102,7 +62,7 @@ def _dropped(run: Results) -> Iterator[str]:
         )
 
 
-def _targets(job: Job, run: Results) -> Iterator[str]:
+def _targets(job: Job, run: RunSummary) -> Iterator[str]:
     for name, error, target in (
         missed_targets(job, run.results, 1) if run.state == "finished" else ()
     ):
@@ -128,25 +88,27 @@ def unreliable(results: Sequence[TemperatureResults | Extrapolation]) -> Iterato
             )
 
 
-def _confinement(
+def _unconfined(job: Job) -> Iterator[str]:
+    system, scales = job.system, job.scales
+    if system.confinement or (scales.holds_together and system.free):
+        return
+    if scales.lets_escape:
+        yield (
+            "The external potential levels off, so a particle can escape for good: the results "
+            "hold only while none has. Check that mean_square_radius is steady."
+        )
+    elif system.free and system.count > 1:
+        yield (
+            "With no confinement a free cluster has no equilibrium: the results hold only "
+            "while no particle has evaporated. Check that mean_square_radius is steady."
+        )
+
+
+def _pressing(
     job: Job, results: Sequence[TemperatureResults], data: Sequence[Samples]
 ) -> Iterator[str]:
     """By the virial theorem, the wall bears power x its energy out of twice the kinetic energy."""
-    wall = job.system.confinement
-    if not wall:
-        scales = job.scales
-        if scales.holds_together and job.system.free:
-            return
-        if scales.lets_escape:
-            yield (
-                "The external potential levels off, so a particle can escape for good: the results "
-                "hold only while none has. Check that mean_square_radius is steady."
-            )
-        elif job.system.free and job.system.count > 1:
-            yield (
-                "With no confinement a free cluster has no equilibrium: the results hold only "
-                "while no particle has evaporated. Check that mean_square_radius is steady."
-            )
+    if not (wall := job.system.confinement):
         return
     shares = {
         each.temperature: wall.power * float(measured.means["wall_energy"]) / (2 * kinetic)
@@ -185,10 +147,13 @@ def _ladder(
 
 
 def _histograms(record: Record) -> Iterator[str]:
-    for name, blocks in record.group("curves").items():
-        if record.header.job.system.box or name not in ("density", "pair_distribution"):
+    for name, curve in curves_of(record.header.job, record.header.columns["curves"]).items():
+        if curve.system.box or curve.suffix or not curve.sums_to_one:
             continue
-        lengths = Blocks(record.arrays["block_sweeps/curves"])
+        lengths, blocks = (
+            Blocks(record.arrays["block_sweeps/curves"]),
+            record.arrays[f"curves/{name}"],
+        )
         weights = record.arrays.get("curves/weights")
         whole = 1 if weights is None else lengths.mean(weights[..., 0].swapaxes(1, 2))
         inside = lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2))

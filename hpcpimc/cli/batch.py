@@ -10,10 +10,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from hpcpimc.errors import InputError
-from hpcpimc.job.quantities import duration
-from hpcpimc.job.reader import Request, shares_ladder
 from hpcpimc.job.spec import Job
-from hpcpimc.job.text import user_path
+from hpcpimc.reader.files.text import user_path
+from hpcpimc.reader.quantities import duration
+from hpcpimc.reader.requests import Request, shares_ladder
 
 DEFAULT_SECONDS = 4 * 3600
 
@@ -84,7 +84,7 @@ def batch_script(options: Namespace, requests: list[Request]) -> str:
 def _most_walkers(jobs: list[Job]) -> int:
     """Of ladders that are yet to be placed, that of the most particles is the longest."""
     if any(job.ladder_is_open for job in jobs):
-        from hpcpimc.simulation.placement import place_ladder
+        from hpcpimc.launch.placement import place_ladder
 
         jobs = [*jobs, place_ladder(max(jobs, key=lambda job: job.system.count))]
     return max((job.replicas or 1) * len(job.temperatures) for job in jobs)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import yaml
 
 from hpcpimc.cli.batch import slurm_time
-from hpcpimc.job.reader import Request
-from hpcpimc.simulation.forecast import Forecast, forecast
-from hpcpimc.simulation.memory import PROGRAM_BYTES
-from hpcpimc.simulation.plan import clock
+from hpcpimc.launch.forecast import Forecast, forecast
+from hpcpimc.launch.memory import PROGRAM_BYTES
+from hpcpimc.launch.plan import clock
+from hpcpimc.reader.requests import Request
 
 MOST_TRIALS = 8
 LONGEST_REQUEST = 24 * 3600  # a longer run requeues itself

@@ -5,30 +5,29 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-import hpcpimc
 from hpcpimc.errors import InputError, StorageError, exit_code
-from hpcpimc.signals import note_signals
+from hpcpimc.launch.signals import collect_signals
 
-PACKAGE = Path(hpcpimc.__file__).parent
+PACKAGE = Path(__file__).parents[1]
 # A wheel holds the jobs inside the package, and a source folder beside it.
 JOBS = PACKAGE / "jobs" if (PACKAGE / "jobs").is_dir() else PACKAGE.parent / "jobs"
 
 
 def run(options: Namespace, started: float) -> int:
-    signals = note_signals([])  # before the slow imports, so that an early signal is not fatal
+    signals = collect_signals([])  # before the slow imports, so that an early signal is not fatal
     from hpcpimc.cli.progress import choose_display
-    from hpcpimc.simulation.allocation import array_index
-    from hpcpimc.simulation.launch import launch
-    from hpcpimc.simulation.plan import Display, Order
-    from hpcpimc.simulation.world import join_world
+    from hpcpimc.launch.allocation import array_index
+    from hpcpimc.launch.launch import launch
+    from hpcpimc.launch.mpi import join_world
+    from hpcpimc.launch.plan import Display, LaunchOptions
 
     task = array_index() if options.task is None else options.task
     world = join_world()
-    note_signals(signals)  # again, since MPI_Init may take them over
+    collect_signals(signals)  # again, since MPI_Init may take them over
     display = Display() if options.quiet or world.rank else choose_display()
-    order = Order(options.job, started, options.output, options.set, task)
+    wanted = LaunchOptions(options.job, started, options.output, options.set, task)
     try:
-        results = launch(order, world, display, signals)
+        results = launch(wanted, world, display, signals)
     except (InputError, StorageError) as refusal:
         if world.rank == 0:
             raise
@@ -42,7 +41,7 @@ def run(options: Namespace, started: float) -> int:
 
 def example(options: Namespace) -> int:
     """List the bundled jobs and their tables, or print one."""
-    from hpcpimc.job.document import suggest
+    from hpcpimc.reader.files.document import suggest
 
     files = [*sorted(JOBS.glob("*.yaml")), *JOBS.glob("*.dat")]
     jobs = {path.name.removesuffix(".yaml"): path.read_text(encoding="utf-8") for path in files}
@@ -59,7 +58,7 @@ def example(options: Namespace) -> int:
 def check(options: Namespace) -> int:
     """Validate a job, and print it with its defaults filled in, and what it will cost."""
     from hpcpimc.cli.check import print_check
-    from hpcpimc.job.reader import read_requests
+    from hpcpimc.reader.requests import read_requests
 
     arguments = [options.job, *(f"--set={each}" for each in options.set)]
     print_check(arguments, read_requests(options.job, options.set, options.task))
@@ -77,8 +76,8 @@ def analyze(options: Namespace) -> int:
     """Print the results of stored runs or scans, as of their last checkpoints."""
     from hpcpimc.analysis.scan import load_any
     from hpcpimc.cli.tables import print_tables
-    from hpcpimc.report.sheets import result_rows, to_csv
-    from hpcpimc.simulation.plan import Display
+    from hpcpimc.launch.plan import Display
+    from hpcpimc.report.rows import result_rows, to_csv
 
     results = load_any(options.directories)
     if options.json:
@@ -94,7 +93,10 @@ def analyze(options: Namespace) -> int:
 
 def report(options: Namespace) -> int:
     """Write DIR/report.html: a verdict, the results, figures and a methods paragraph."""
-    results, page = hpcpimc.load(options.directory), options.directory / "report.html"
+    from hpcpimc.analysis.scan import load_any
+    from hpcpimc.results import public
+
+    results, page = public(load_any([options.directory])), options.directory / "report.html"
     results.report(page, options.export)
     print(results.verdict().splitlines()[0], page, sep="\n")
     return 0
@@ -102,7 +104,7 @@ def report(options: Namespace) -> int:
 
 def schema(options: Namespace) -> int:
     """Print the JSON schema of a job file, with which an editor completes and checks it."""
-    from hpcpimc.job.schema import json_schema
+    from hpcpimc.reader.schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))
     return 0
@@ -111,7 +113,7 @@ def schema(options: Namespace) -> int:
 def slurm(options: Namespace) -> int:
     """Print or submit a batch script that requeues itself until the job is finished."""
     from hpcpimc.cli.batch import batch_script, submit
-    from hpcpimc.job.reader import read_requests
+    from hpcpimc.reader.requests import read_requests
 
     script = batch_script(options, read_requests(options.job, options.set))
     if options.submit:

@@ -9,11 +9,11 @@ from typing import NoReturn
 
 import mpi4py
 
-from hpcpimc import __version__
 from hpcpimc.cli import commands
 from hpcpimc.errors import PLAIN_ERRORS, InputError, exit_code
-from hpcpimc.job.text import user_path
-from hpcpimc.simulation.allocation import launched_tasks
+from hpcpimc.launch.allocation import launched_tasks
+from hpcpimc.reader.files.text import user_path
+from hpcpimc.version import __version__
 
 OVERVIEW = """\
 other commands:

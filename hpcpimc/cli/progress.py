@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from hpcpimc.simulation.plan import Display, Progress
+from hpcpimc.launch.plan import Display, Progress
 
 LAUNCHERS = ("mpirun", "mpiexec", "mpiexec.hydra", "orterun", "prterun")
 

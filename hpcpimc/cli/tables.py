@@ -6,24 +6,25 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.table import Table
 
-from hpcpimc.analysis.observables import is_extensive
 from hpcpimc.analysis.results import (
-    Estimate,
     Extrapolation,
     Point,
-    Results,
-    ScanResults,
+    RunSummary,
+    ScanSummary,
     TemperatureResults,
 )
-from hpcpimc.report.labels import OVERVIEW, divisor, with_error
-from hpcpimc.simulation.plan import clock
+from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.launch.plan import clock
+from hpcpimc.observables import with_role
+from hpcpimc.observables.base import Role
+from hpcpimc.report.labels import divisor, is_extensive, with_error
 
 UNRELIABLE_MARK = "A * marks an unreliable error bar."
 
 
-def print_tables(results: Results | ScanResults) -> None:
+def print_tables(results: RunSummary | ScanSummary) -> None:
     console = Console(width=250, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    if isinstance(results, Results):
+    if isinstance(results, RunSummary):
         _print_run(console, results)
         return
     console.print(f"{results.directory or 'Runs'}: {results.state}. {UNRELIABLE_MARK}")
@@ -34,7 +35,7 @@ def print_tables(results: Results | ScanResults) -> None:
         console.print(f"Missing tasks: {','.join(map(str, results.missing_tasks))}")
 
 
-def _print_run(console: Console, results: Results) -> None:
+def _print_run(console: Console, results: RunSummary) -> None:
     physical = results.job["units"] == "physical"
     dropped = f", less the first {results.dropped_sweeps:,}" * bool(results.dropped_sweeps)
     console.print(
@@ -75,7 +76,7 @@ def _flags(estimate: Estimate) -> str:
     return "" if estimate.reliable else f"UNRELIABLE: {', '.join(estimate.problems)}"
 
 
-def _observables(results: TemperatureResults, run: Results) -> Table:
+def _observables(results: TemperatureResults, run: RunSummary) -> Table:
     table = _table("observable", "value", "per particle", "tau_int")
     table.add_column()
     for name, estimate in results.observables.items():
@@ -99,19 +100,19 @@ def _moves(results: TemperatureResults) -> str:
     return f"Accepted: {', '.join(shares)}{closed}"
 
 
-def _labels(point: Point, scan: ScanResults) -> dict[str, object]:
+def _labels(point: Point, scan: ScanSummary) -> dict[str, object]:
     name = dict(point.parameters)
     if not (name and scan.directory):
         name["directory"] = point.directories[0]
     return {**name, "runs": len(point.directories), "sweeps": f"{point.pooled.sweeps:,}"}
 
 
-def _overview(runs: Sequence[tuple[dict[str, object], Results]]) -> Table:
+def _overview(runs: Sequence[tuple[dict[str, object], RunSummary]]) -> Table:
     rows = []
     for labels, results in runs:
         for each in results.results:
             row = {**labels, "T": f"{each.temperature:.4g}"}
-            for name in filter(each.observables.__contains__, OVERVIEW):
+            for name in filter(each.observables.__contains__, with_role(Role.OVERVIEW)):
                 estimate, extensive = each.observables[name], is_extensive(name)
                 text = with_error(estimate, results.particles if extensive else 1)
                 row[f"{name} / N" if extensive else name] = text + " *"[not estimate.reliable]

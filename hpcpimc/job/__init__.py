@@ -1,1 +1,1 @@
-"""From a job file or a dict to a validated, frozen `Job`."""
+"""A job with its defaults filled in: what the user asked for. Every rank holds one."""

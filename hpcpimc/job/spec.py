@@ -1,4 +1,4 @@
-"""A job with its defaults filled in. Every rank holds one, so it needs no parser."""
+"""The sections of a job, as frozen records. They need no parser."""
 
 import math
 from dataclasses import dataclass, field, fields, is_dataclass
@@ -11,13 +11,7 @@ from hpcpimc.model.actions import ACTIONS, Slice
 from hpcpimc.model.averaging import fourier_blur, line_blur
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
-from hpcpimc.model.waves import wave_shells
 from hpcpimc.model.wells import Wells, find_wells
-
-ORBITAL_NODES = 24
-MOST_TIMES = 32  # slices that the scattering function looks at in one sweep
-MOST_LAGS = 64  # of the correlation function
-FAINTEST_WINDING = 16  # one particle's winding is neglected if its weight is below e^-16
 
 
 @dataclass(frozen=True)
@@ -80,6 +74,15 @@ class System:
         return self.external_potential is None and self.box is None
 
     @property
+    def alone(self) -> bool:
+        return self.free and self.count == 1
+
+    @property
+    def volume(self) -> float:
+        """The box's volume, and 1 without a box."""
+        return self.box.volume if self.box else 1
+
+    @property
     def cutoff(self) -> float | None:
         return self.box.cutoff if self.box else None
 
@@ -129,7 +132,7 @@ class Discretisation:
 
     @property
     def modes(self) -> int:
-        """Of a Fourier path, and 0 for any other."""
+        """The sine waves of a Fourier path, and 0 for any other."""
         return int(self.parameters.get("modes", 0))
 
     @property
@@ -184,9 +187,7 @@ class Histograms:
     radius: float
     waves: int
     wavenumber: float
-    orbitals: tuple[float, float] | None = (
-        None  # the length of their finest detail, and their range
-    )
+    orbitals: tuple[float, float] | None = None  # their finest detail, and their range
 
 
 @dataclass(frozen=True)
@@ -203,7 +204,7 @@ class Task:
 
     @property
     def step_keys(self) -> set[str]:
-        """Its parameters that set the time step."""
+        """The scanned keys that set the time step."""
         return set(self.parameters) & {"path.slices", "path.modes", "path.time_step"}
 
     def __str__(self) -> str:
@@ -248,19 +249,6 @@ class Job:
         return float(min(radii, default=unbounded))
 
     @property
-    def worm_kinds(self) -> list[int]:
-        """The kinds that exchange, or wind around the box alone, or whose open paths are wanted."""
-        shortest = min(self.scales.lengths, default=math.inf)
-        return [
-            kind
-            for kind, group in enumerate(self.system.particles)
-            if group.exchanges
-            or "density_matrix" in self.measure
-            or shortest**2 * self.temperatures[0]
-            < FAINTEST_WINDING * 4 * self.scales.diffusions[kind]
-        ]
-
-    @property
     def reweights(self) -> bool:
         """Whether the weight that is sampled differs from the physical one."""
         return bool(self.system.fermions or self.sampling.multicanonical)
@@ -273,26 +261,6 @@ class Job:
     @property
     def has_curves(self) -> bool:
         return bool(set(self.measure) - {"paths"})
-
-    @cached_property
-    def wave_shells(self) -> list[Array]:
-        """The first is that of wavenumber 0."""
-        waves, highest = self.histograms.waves, self.histograms.wavenumber
-        return wave_shells(waves, highest, self.system.dimensions, self.scales.lengths)
-
-    @property
-    def scattering_times(self) -> tuple[int, int, int]:
-        """How many slices the scattering function looks at, their stride, and its lags."""
-        stride = math.ceil(self.path.slices / MOST_TIMES)
-        times = self.path.slices // stride
-        return times, stride, min(times, self.path.slices // (2 * stride) + 1)
-
-    @property
-    def correlation_lags(self) -> list[int]:
-        """In slices, up to half of them: every one at first, and then ever wider apart."""
-        half = self.path.slices // 2
-        steps = min(half, MOST_LAGS)
-        return [n + (half - steps) * n**2 // max(steps, 1) ** 2 for n in range(steps + 1)]
 
     @property
     def walkers(self) -> int:
@@ -316,21 +284,6 @@ class Job:
         """Hard spheres have no potential to cut off, and their action reaches as far as it can."""
         box = self.system.box
         return min(box.lengths) / 2 if box and interaction.hard_core else self.system.cutoff
-
-    def orbital_grid(self, kind: int) -> tuple[int, float, float, float]:
-        """For that kind's orbitals: the nodes, a `width`, and the range of asinh(r / width)."""
-        assert self.histograms.orbitals
-        width, radius = self.histograms.orbitals
-        masses = [group.count * group.mass for group in self.system.particles]
-        share = self.system.particles[kind].mass / sum(masses) if self.system.free else 0
-        high = math.asinh(radius / ((1 - share) * width))
-        return ORBITAL_NODES, width, -high if self.system.dimensions == 1 else 0, high
-
-    def histogram_range(self, curve: str) -> tuple[float, float]:
-        radius = self.histograms.radius
-        if curve in ("pair_distribution", "density_matrix"):
-            return 0, radius if self.system.box else 2 * radius
-        return -radius if self.system.dimensions == 1 else 0, radius
 
     def to_dict(self, with_tables: bool = False) -> dict[str, Any]:
         """The job as a job file would spell it; `with_tables`, with its files' points too."""

@@ -45,11 +45,11 @@ cdef class Action:
             segment.change[n] = 0
 
     cdef void weigh_beads(self, Segment segment) noexcept nogil:
-        """As `weigh`, but without the terms of links. It cannot be committed."""
+        """Weigh the proposal without the terms of links. It cannot be committed."""
         self.weigh(segment)
 
     cdef double change_of(self, Segment segment, int first, int last) noexcept nogil:
-        """That of a run of weighed entries that ends on a fixed bead, after the runs marked."""
+        """The change from weighed entries that end on a fixed bead, given those marked so far."""
         cdef int n
         cdef double change = 0
         for n in range(first, last + 1):

@@ -26,6 +26,6 @@ cdef class Snapshot:
 
 cdef class Estimator:
     cdef readonly int size
-    cdef int first, end    # the labels that it looks at
+    cdef readonly int first, end  # the labels that it looks at
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil

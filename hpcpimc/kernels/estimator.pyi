@@ -12,4 +12,5 @@ class Snapshot:
 class Estimator:
     NAMES: ClassVar[tuple[str, ...]]
     size: int
+    first: int
     def __init__(self, labels: range) -> None: ...

@@ -33,7 +33,7 @@ cdef class FourierPaths(Paths):
         self.amplitudes, self.wave = np.zeros((3, modes + 1)), np.zeros((3, layers))
 
     cdef double variance(self, int kind, int mode) noexcept nogil:
-        """Of one component of a free particle's amplitude."""
+        """The variance of one component of a free particle's amplitude."""
         return 4 * self.diffusion[kind] * self.beta / (M_PI * M_PI * mode * mode)
 
     cdef void analyse(self, Segment turn, int first, int end) noexcept nogil:

@@ -71,7 +71,7 @@ cdef class Random:
         return -log(1 - self.uniform())
 
     def gaussians(self, int count):
-        """As [point, axis]."""
+        """So many points with standard normal coordinates, as [point, axis]."""
         cdef double[:, ::1] points = np.empty((count, 3))
         self.draw_gaussians(<Point*>&points[0, 0], count, 3)
         return np.asarray(points)

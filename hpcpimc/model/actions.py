@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from hpcpimc.model.citation import REVIEW, Citation
+
 CHIN_T0 = 0.2
 CHIN_A1 = 0.44
 
@@ -29,7 +31,7 @@ def takahashi_imada() -> Slice:
 
 
 def chin(t0: float, a1: float) -> Slice:
-    """Chin's family, as in Sakkos, Casulleras and Boronat, J. Chem. Phys. 130, 204109."""
+    """Chin's family of fourth-order actions, in the notation of Sakkos et al."""
     inner = 1 - 2 * t0
     v1 = 1 / (6 * inner**2)
     u0 = (1 - 1 / inner + 1 / (6 * inner**3)) / 12
@@ -52,4 +54,18 @@ ACTIONS: dict[str, Callable[..., Slice]] = {
     "pair-product": primitive,  # for all but the pairs, whose action is tabulated
     "line-average": on_nodes,
     "fourier": on_nodes,
+}
+CITATIONS = {
+    "primitive": Citation("the primitive action", REVIEW),
+    "takahashi-imada": Citation(
+        "the Takahashi-Imada action",
+        "M. Takahashi and M. Imada, J. Phys. Soc. Jpn. 53, 3765 (1984)",
+    ),
+    "chin": Citation(
+        "Chin's fourth-order action",
+        "K. Sakkos, J. Casulleras and J. Boronat, J. Chem. Phys. 130, 204109 (2009)",
+    ),
+    "pair-product": Citation("the pair-product action", REVIEW),
+    "line-average": Citation("the line-averaged action"),
+    "fourier": Citation("Fourier paths"),
 }

@@ -20,12 +20,12 @@ LINE_WEIGHTS = (18 + np.sqrt(30) * np.array([-1, 1, 1, -1])) / 72
 
 
 def line_blur(slices: int) -> Array:
-    """At every node of every straight link."""
+    """The blur at every node of every straight link."""
     return np.tile(LINE_NODES * (1 - LINE_NODES) / slices, slices)
 
 
 def fourier_blur(slices: int, modes: int) -> Array:
-    """On every layer: that of the whole bridge, less that of the modes which are kept."""
+    """The blur on every layer: that of the whole bridge, less that of the modes which are kept."""
     u = np.arange(slices) / slices
     kept = sum(2 * (np.sin(np.pi * k * u) / (np.pi * k)) ** 2 for k in range(1, modes + 1))
     return np.asarray(u * (1 - u) - kept)

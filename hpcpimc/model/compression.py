@@ -11,7 +11,7 @@ MOST_PROBES = 16
 
 
 def pressed_spacing(potential: PairPotential, scales: Scales, temperature: float) -> float:
-    """That at which a close-packed cluster has its outermost minimum of classical energy, or 0."""
+    """The widest spacing at which a close-packed cluster's classical energy is least, or 0."""
     count = max(scales.particles, 2)
     sites = close_packed(count, scales.dimensions, np.random.default_rng(0))
     probes = sites[:: -(-count // MOST_PROBES)]

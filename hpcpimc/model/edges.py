@@ -1,20 +1,26 @@
 """External potentials with a jump. The kernels give them actions of links, and fit nothing."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from hpcpimc.model.citation import Citation
 from hpcpimc.model.fields import External
+from hpcpimc.model.potentials.base import NOT_PERIODIC, Energy, Length, Lengths, Potential
 
 
 @dataclass(frozen=True)
-class Walls:
+class Walls(Potential):
     """A hard box about the origin."""
 
-    lengths: tuple[float, ...]
+    citation, box_refusal = Citation("hard walls"), NOT_PERIODIC
+    lengths: Lengths
+
+    def in_dimensions(self, dimensions: int) -> "Walls":
+        if len(self.lengths) not in (1, dimensions):
+            raise ValueError(f"give {dimensions} lengths, or one for all.")
+        return Walls(tuple(self.lengths) * (dimensions // len(self.lengths)))
 
     def scales(self, dimensions: int, diffusion: float) -> External:
         shortest = min(self.lengths)
@@ -30,11 +36,17 @@ class Walls:
 
 
 @dataclass(frozen=True)
-class SquareWell:
+class SquareWell(Potential):
     """-depth within `radius` of the origin, and 0 outside."""
 
-    depth: float
-    radius: float
+    citation = Citation("a square-well potential")
+    box_refusal = "a step is not available in a periodic box. Round it off in a formula."
+    depth: Energy
+    width: Length
+
+    @property
+    def radius(self) -> float:
+        return self.width / 2
 
     def scales(self, dimensions: int, diffusion: float) -> External:
         binding = self.binding_energy(dimensions, diffusion)
@@ -54,7 +66,7 @@ class SquareWell:
         return max(4 * self.depth, 32 * diffusion / self.radius**2)
 
     def binding_energy(self, dimensions: int, diffusion: float) -> float:
-        """The ground state's, to a percent or so: its logarithmic slopes meet at the edge."""
+        """It is good to a percent or so: the ground state's logarithmic slopes meet at the edge."""
         from scipy.special import jv, kve
 
         order, strength = dimensions / 2 - 1, self.radius * math.sqrt(self.depth / diffusion)
@@ -70,14 +82,3 @@ class SquareWell:
 
 
 Edge = Walls | SquareWell
-
-
-def edge_of(description: Mapping[str, Any], dimensions: int) -> Edge | None:
-    if description["type"] == "square-well":
-        return SquareWell(description["depth"], description["width"] / 2)
-    if description["type"] != "walls":
-        return None
-    lengths = description["lengths"]
-    if len(lengths) not in (1, dimensions):
-        raise ValueError(f"give {dimensions} lengths, or one for all.")
-    return Walls(tuple(lengths * (dimensions // len(lengths))))

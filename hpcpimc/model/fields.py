@@ -1,9 +1,8 @@
 """An external potential as the piecewise polynomials that the kernels evaluate."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -45,7 +44,7 @@ class Field:
         return np.asarray(polynomial.polyval(place - piece, terms, tensor=False))
 
     def coordinate(self, points: Array) -> Array:
-        """Of positions whose components lie along the last axis."""
+        """Its coordinate c at positions whose components lie along the last axis."""
         return np.linalg.norm(points, axis=-1) if self.axis < 0 else points[..., self.axis]
 
     def at(self, points: Array) -> Array:
@@ -80,7 +79,7 @@ class External:
 
 @np.errstate(all="ignore")
 def fit_external(
-    description: Mapping[str, Any],
+    potential: landscape.Shape,
     dimensions: int,
     diffusions: Sequence[float],
     temperatures: Sequence[float],
@@ -95,7 +94,7 @@ def fit_external(
     diffusion, coldest, hottest = max(diffusions), min(temperatures), max(temperatures)
     periodic = lengths is not None
     halves = [math.inf] * dimensions if lengths is None else [side / 2 for side in lengths]
-    terms = landscape.terms_of(description, dimensions, periodic, coldest)
+    terms = landscape.terms_of(potential, dimensions, periodic, coldest)
     radial = next((term for term in terms if term.axis == RADIAL), None)
     if radial and landscape.plunges(radial(RADII[0] * DECADES)):
         if len(terms) == 1:
@@ -179,7 +178,7 @@ def _soft_core(term: Term, radius: float, dimensions: int, diffusion: float) -> 
 
 
 def _extent(lines: list[Profile], fields: list[Field], diffusion: float, hottest: float) -> float:
-    """As far as heat or tunnelling goes; or, where a particle can escape, as far as the fit."""
+    """How far heat or tunnelling takes a particle; or, if it can escape, how far the fit goes."""
     fitted = max(max(-f.low, f.low + f.width * len(f.coefficients)) for f in fields)
     distances = []
     for profile in lines:
@@ -230,7 +229,7 @@ def _check_periodic(term: Term, halves: list[float], energy: float) -> None:
 
 
 def _fit(term: Term, reach: Interval, samples: Array, energy: float, periodic: bool) -> Field:
-    """With as few pieces as meet the tolerance, at `samples` and within each piece.
+    """Fit the term with as few pieces as meet the tolerance, at `samples` and within each piece.
 
     A kink, as in abs(x), is rounded off within the few finest pieces, which may miss it tenfold.
     """

@@ -19,6 +19,7 @@ DECADES = np.array([1000, 100, 10, 1])
 LEVEL = 1e-4  # of its depth: how much a table that has levelled off may vary in its last tenth
 
 Function = Callable[[Array], Array]
+Shape = Function | Mapping[str, Any]  # a built-in potential, or the keys of a table or formula
 Interval = tuple[float, float]
 
 
@@ -36,25 +37,16 @@ class Term:
         return np.where(np.isnan(values), np.inf, values)
 
 
-def terms_of(
-    description: Mapping[str, Any], dimensions: int, periodic: bool, temperature: float
-) -> list[Term]:
+def terms_of(potential: Shape, dimensions: int, periodic: bool, temperature: float) -> list[Term]:
     axis = 0 if dimensions == 1 else RADIAL
-    match description["type"]:
-        case "polynomial":
-            return [Term(axis, lambda c: np.polyval(description["coefficients"][::-1], c))]
-        case "morse":
-            depth, width = description["depth"], description["width"]
-            return [Term(axis, lambda c: depth * np.expm1(-c / width) ** 2)]
-        case "table":
-            return [_tabulated(axis, Interpolant(description["points"]), temperature)]
-        case "expression":
-            variables = NAMES[:dimensions] + "r"
-            formula = Formula(description["formula"], variables, description.get("constants"))
-            if dimensions == 1 and (periodic or formula.used != {"r"}):
-                return [Term(0, lambda c: formula(x=c, r=np.abs(c)))]
-            return _separated(formula, dimensions)
-    raise ValueError(f"'{description['type']}' is not a type of external potential.")
+    if callable(potential):
+        return [Term(axis, potential)]
+    if potential["type"] == "table":
+        return [_tabulated(axis, Interpolant(potential["points"]), temperature)]
+    formula = Formula(potential["formula"], NAMES[:dimensions] + "r", potential.get("constants"))
+    if dimensions == 1 and (periodic or formula.used != {"r"}):
+        return [Term(0, lambda c: formula(x=c, r=np.abs(c)))]
+    return _separated(formula, dimensions)
 
 
 def _tabulated(axis: int, spline: Interpolant, temperature: float) -> Term:
@@ -181,7 +173,7 @@ class Profile:
         return omega, energy, min(width, float(c[-1] - c[0]))
 
     def _well(self, temperature: float) -> tuple[Array, Array]:
-        """Without the endless plateaus, which would take all the weight."""
+        """The profile without its endless plateaus, which would take all the weight."""
         if self.periodic:
             return self.c, self.heights
         least = min(temperature, self.heights.max())
@@ -264,7 +256,7 @@ def line(terms: Sequence[Term], point: Sequence[float], axis: int) -> Term:
 
 
 def lower_bounds(terms: Sequence[Term], lines: Sequence[Profile]) -> list[Profile]:
-    """For each axis, then for r: a floor under R(r) + sum f_i(x_i), whatever the other axes do.
+    """A floor under R(r) + sum f_i(x_i) along each axis and along r, whatever the others do.
 
     At distance r no coordinate exceeds r, so f_i is at least its minimum m_i(r) on [-r, r].
     At x_i the distance is at least |x_i|. Heights are measured from the centre of the lines.

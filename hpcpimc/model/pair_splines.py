@@ -41,7 +41,7 @@ def misfit(spline: Spline, interaction: Interaction, cutoff: float | None) -> tu
 
 
 def _grids(interaction: Interaction, cutoff: float | None, pieces: int) -> Iterator[Grid]:
-    """Those in r^2 come first, since they need no square root."""
+    """The grids to try. Those in r^2 come first, since they need no square root."""
     size, reach = interaction.size, cutoff or interaction.fitted_reach
     # A divergence as weak as 1 / r keeps no pair out, and is cut off where it has no volume.
     core = interaction.core or size * (1e-3 if interaction.spike else 1e-5)

@@ -35,7 +35,7 @@ class Scales:
 
     @property
     def diffusion(self) -> float:
-        """That of the lightest particle."""
+        """The lambda of the lightest particle."""
         return max(self.diffusions)
 
     @property

@@ -1,4 +1,4 @@
-"""The default action and time step of a system. docs/actions.md gives the measurements."""
+"""The default action and time step of a system. docs/methods/actions.md gives the measurements."""
 
 import math
 

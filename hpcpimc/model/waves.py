@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,8 +16,9 @@ def most_wavenumber(lengths: Sequence[float]) -> float:
     return float(math.pi * (MOST_VECTORS / math.prod(lengths)) ** (1 / len(lengths)))
 
 
+@lru_cache(maxsize=4)
 def wave_shells(
-    count: int, highest: float, dimensions: int, lengths: Sequence[float]
+    count: int, highest: float, dimensions: int, lengths: tuple[float, ...]
 ) -> list[Array]:
     """Up to `count` + 1 shells [vector, axis], from wavenumber 0 to `highest`.
 

@@ -23,7 +23,7 @@ class Wells:
 
 
 def find_wells(external: External, temperature: float) -> dict[str, Wells]:
-    """For each axis that has several, through the lowest minimum; or for r, if it is round."""
+    """The wells along each axis through the lowest minimum; or along r, in a round potential."""
     dimensions = len(external.centre)
     if not external.fields:
         return {}

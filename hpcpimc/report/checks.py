@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from hpcpimc.analysis.results import Diagnostics, Results, Trace
+from hpcpimc.analysis.results import Diagnostics, RunSummary, Trace
 from hpcpimc.report.labels import axis_title, divisor, in_units, title_and_unit, with_unit
 from hpcpimc.report.style import Plot, a_few, colours, finish
 
@@ -21,7 +21,7 @@ PLATEAUS = (
 WALK = "Each line is a walker of the first replica. All should reach both ends, many times."
 
 
-def check_plots(run: Results, found: Diagnostics, section: str) -> Iterator[tuple[str, Plot]]:
+def check_plots(run: RunSummary, found: Diagnostics, section: str) -> Iterator[tuple[str, Plot]]:
     yield "traces", Plot(section, TRACES, partial(_traces, run, found))
     yield "blocking", Plot(section, PLATEAUS, partial(_plateaus, run, found))
     if found.walk:
@@ -35,7 +35,7 @@ def _varying(found: Diagnostics) -> list[str]:
     ]
 
 
-def _traces(run: Results, found: Diagnostics, figure: Figure) -> None:
+def _traces(run: RunSummary, found: Diagnostics, figure: Figure) -> None:
     names = _varying(found)
     panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     figure.set_figheight(max(3.4, 1.1 * len(names)))
@@ -49,7 +49,7 @@ def _traces(run: Results, found: Diagnostics, figure: Figure) -> None:
     finish(panels[-1], "Measured sweeps", "")
 
 
-def _plateaus(run: Results, found: Diagnostics, figure: Figure) -> None:
+def _plateaus(run: RunSummary, found: Diagnostics, figure: Figure) -> None:
     levels, names = a_few(range(len(run.results)), 2), _varying(found)
     panels = figure.subplots(len(levels), sharex=True, squeeze=False)[:, 0]
     figure.set_figheight(max(3.4, 2.2 * len(levels)))
@@ -73,7 +73,7 @@ def _plateaus(run: Results, found: Diagnostics, figure: Figure) -> None:
         finish(axes, "Sweeps in a block" * (level == levels[-1]), "Growth of the error")
 
 
-def _walk(run: Results, walk: Trace, figure: Figure) -> None:
+def _walk(run: RunSummary, walk: Trace, figure: Figure) -> None:
     axes, shown = figure.subplots(), a_few(list(walk.values), 3)
     for temperatures, colour in zip(shown, colours(len(shown)), strict=True):
         axes.step(walk.sweeps, temperatures, color=colour, linewidth=0.7)

@@ -6,13 +6,13 @@ import warnings
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from hpcpimc.analysis.results import ScanResults
+from hpcpimc.analysis.results import ScanSummary
 from hpcpimc.errors import InputError
-from hpcpimc.job.document import suggest
-from hpcpimc.report.bands import curve_plots
+from hpcpimc.reader.files.document import suggest
 from hpcpimc.report.checks import check_plots
+from hpcpimc.report.curves import curve_plots
 from hpcpimc.report.labels import Summary, runs_of
-from hpcpimc.report.portrait import portrait_plot
+from hpcpimc.report.paths import portrait_plot
 from hpcpimc.report.style import SETTINGS, Plot, a_few
 from hpcpimc.report.trends import limit_plots, trend_plots
 
@@ -29,7 +29,7 @@ class _Figure(Figure):
 def catalogue(summary: Summary) -> dict[str, Plot]:
     """In the order of the page. A scan shows the checks of a few of its points."""
     runs = runs_of(summary)
-    plots = dict(limit_plots(summary)) if isinstance(summary, ScanResults) else {}
+    plots = dict(limit_plots(summary)) if isinstance(summary, ScanSummary) else {}
     plots |= dict(trend_plots(runs)) | dict(curve_plots(runs))
     diagnosed = [(n, run, run.results.diagnostics) for n, run in enumerate(runs)]
     for n, run, found in a_few([each for each in diagnosed if each[2]], MOST_CHECKED):

@@ -13,12 +13,13 @@ from typing import Any
 import jinja2
 import yaml
 
-from hpcpimc import __version__
-from hpcpimc.analysis.results import Estimate, Results, ScanResults
+from hpcpimc.analysis.results import RunSummary, ScanSummary
+from hpcpimc.error_bars.estimate import Estimate
 from hpcpimc.errors import InputError, StorageError
+from hpcpimc.observables import with_role
+from hpcpimc.observables.base import Role
 from hpcpimc.report.figures import catalogue, figure_of, render
 from hpcpimc.report.labels import (
-    OVERVIEW,
     Run,
     Summary,
     axis_title,
@@ -29,9 +30,10 @@ from hpcpimc.report.labels import (
     with_unit,
 )
 from hpcpimc.report.methods import describe_methods
-from hpcpimc.report.sheets import all_sheets, result_rows, to_csv
+from hpcpimc.report.rows import all_sheets, result_rows, to_csv
 from hpcpimc.report.verdict import judge
 from hpcpimc.storage.files import publish, write_partial
+from hpcpimc.version import __version__
 
 PAGE_DPI, EXPORT_DPI = 160, 300
 
@@ -100,7 +102,7 @@ def _overview(runs: list[Run]) -> Table:
         for at in results.results:
             row = {key: Cell(str(value)) for key, value in run.parameters.items()}
             row[with_unit("T", "K", results)] = Cell(f"{at.temperature:.4g}")
-            for name in filter(at.observables.__contains__, OVERVIEW):
+            for name in filter(at.observables.__contains__, with_role(Role.OVERVIEW)):
                 row[axis_title(name, results)] = _cell(at.observables[name], divisor(name, results))
             if math.isfinite(at.swap_acceptance):
                 row["Swaps up"] = Cell(f"{at.swap_acceptance:.0%}")
@@ -119,7 +121,7 @@ def _details(runs: list[Run]) -> Iterator[Table]:
 
 
 def _limits(summary: Summary) -> Iterator[Table]:
-    for limit in summary.extrapolations if isinstance(summary, ScanResults) else ():
+    for limit in summary.extrapolations if isinstance(summary, ScanSummary) else ():
         run = limit._runs[-1]
         column = f"Bias of the total with {limit.slices[-1]} slices"
         rows = [
@@ -130,7 +132,9 @@ def _limits(summary: Summary) -> Iterator[Table]:
         yield Table(f"At zero time step: {heading}", rows)
 
 
-def _row(name: str, estimate: Estimate, run: Results, column: str, last: Cell) -> dict[str, Cell]:
+def _row(
+    name: str, estimate: Estimate, run: RunSummary, column: str, last: Cell
+) -> dict[str, Cell]:
     (title, unit), count = title_and_unit(name, run), divisor(name, run)
     return {
         "Observable": Cell(title),

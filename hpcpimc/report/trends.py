@@ -11,12 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hpcpimc.analysis.results import Estimate, Extrapolation, ScanResults
-from hpcpimc.job.quantities import NUMBER
+from hpcpimc.analysis.results import Extrapolation, ScanSummary
+from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.observables import with_role
+from hpcpimc.observables.base import Role
+from hpcpimc.reader.quantities import NUMBER
 from hpcpimc.report.labels import Run, axis_title, divisor, short_key, with_unit
 from hpcpimc.report.style import Plot, a_few, colours, finish
 
-HIDDEN = ("energy_thermodynamic", "energy_virial")
 HOLLOW = "Hollow points have unreliable error bars."
 MOST_SERIES = 8
 Dot = tuple[Any, Estimate, int]  # its abscissa, and what to divide it by
@@ -35,14 +37,14 @@ def trend_plots(runs: Sequence[Run]) -> Iterator[tuple[str, Plot]]:
     tables = [at.observables for run in runs for at in run.results.results]
     names = dict.fromkeys(name for table in tables for name in table if table[name].mean)
     for suffix, key in axes.items():
-        for name in (each for each in names if each not in HIDDEN):
+        for name in (each for each in names if each not in with_role(Role.DETAIL)):
             section = f"Against {'temperature' if suffix == 'temperature' else key}"
             yield f"{name}-{suffix}", Plot(section, HOLLOW, partial(_trend, runs, name, key))
 
 
-def limit_plots(scan: ScanResults) -> Iterator[tuple[str, Plot]]:
+def limit_plots(scan: ScanSummary) -> Iterator[tuple[str, Plot]]:
     caption = "Each curve has its action's known order. The star is its limit."
-    for name in ("energy", "kinetic_energy", "superfluid_fraction"):
+    for name in with_role(Role.EXTRAPOLATED):
         if limits := [each for each in scan.extrapolations if name in each.observables]:
             draw = partial(_limit, a_few(limits), name)
             yield f"{name}-time_step", Plot("Against the time step", caption, draw)
@@ -69,10 +71,9 @@ def _trend(runs: Sequence[Run], name: str, key: str, figure: Figure) -> None:
     abscissae = [dot[0] for dots in series.values() for dot in dots]
     numeric = all(re.fullmatch(NUMBER, str(x)) for x in abscissae)
     for label, colour in zip(shown, colours(len(shown)), strict=True):
-        dots = [(float(x) if numeric else str(x), *rest) for x, *rest in series[label]]
-        _dots(
-            axes, sorted(dots, key=lambda dot: dot[0]) if numeric else dots, label, colour, numeric
-        )
+        dots: list[Any] = [(float(x) if numeric else str(x), *rest) for x, *rest in series[label]]
+        dots = sorted(dots, key=lambda dot: dot[0]) if numeric else dots
+        _dots(axes, dots, label, colour, numeric)
     if all(isinstance(x, int) for x in abscissae):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     first = runs[0].results
@@ -83,10 +84,8 @@ def _trend(runs: Sequence[Run], name: str, key: str, figure: Figure) -> None:
 def _limit(limits: Sequence[Extrapolation], name: str, figure: Figure) -> None:
     axes, first = figure.subplots(), limits[0]._runs[0]
     for limit, colour in zip(limits, colours(len(limits)), strict=True):
-        count, steps = (
-            divisor(name, limit._runs[0]),
-            1 / (limit.temperature * np.array(limit.slices)),
-        )
+        count = divisor(name, limit._runs[0])
+        steps = 1 / (limit.temperature * np.array(limit.slices))
         estimates = (run.at(limit.temperature).observables[name] for run in limit._runs)
         dots = [(step, each, count) for step, each in zip(steps, estimates, strict=True)]
         label = Run(limit.parameters, first).label_at(limit.temperature)
@@ -101,15 +100,7 @@ def _limit(limits: Sequence[Extrapolation], name: str, figure: Figure) -> None:
 def _dots(axes: Axes, dots: Sequence[Any], label: str, colour: Any, joined: bool) -> None:
     x = [dot[0] for dot in dots]
     mean, error = np.array([(each.mean / n, each.error / n) for _, each, n in dots]).T
-    axes.errorbar(
-        x,
-        mean,
-        error,
-        fmt="o-" if joined else "o",
-        color=colour,
-        label=label,
-        capsize=2,
-        linewidth=0.8,
-    )
+    style = "o-" if joined else "o"
+    axes.errorbar(x, mean, error, fmt=style, color=colour, label=label, capsize=2, linewidth=0.8)
     doubtful = [n for n, dot in enumerate(dots) if not dot[1].reliable]
     axes.plot([x[n] for n in doubtful], mean[doubtful], "o", color=colour, mfc="white", zorder=3)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hpcpimc.analysis.results import ScanResults
+from hpcpimc.analysis.results import ScanSummary
 from hpcpimc.report.labels import Summary, runs_of
 
 UNVISITED = "No test can see a state that was never visited."
@@ -22,14 +22,14 @@ class Verdict:
 
 def judge(summary: Summary) -> Verdict:
     runs = [each.results for each in runs_of(summary)]
-    limits = summary.extrapolations if isinstance(summary, ScanResults) else []
+    limits = summary.extrapolations if isinstance(summary, ScanSummary) else []
     tables = [at.observables for run in runs for at in run.results if at.observables]
     tables += [each.observables for each in limits]
     names = dict.fromkeys(name for table in tables for name in table)
     flagged = [name for name in names if any(name in t and not t[name].reliable for t in tables)]
-    advice = list(summary.warnings)
+    advice: list[str] = list(summary.warnings)
     remedy = "set path.time_step: auto"
-    if isinstance(summary, ScanResults):
+    if isinstance(summary, ScanSummary):
         remedy = "add path.slices to the scan"
     coarseness = max((run.diagnostics.coarseness for run in runs if run.diagnostics), default=0)
     if any(abs(each.bias["energy"].mean) > each.observables["energy"].error for each in limits):

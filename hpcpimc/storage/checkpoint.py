@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hpcpimc.arrays import Array
-from hpcpimc.storage.blocks import schedules
+from hpcpimc.sampling.blocks import schedules
 from hpcpimc.storage.files import DamagedError, open_hdf5, publish, writing
 from hpcpimc.storage.header import Header
 from hpcpimc.storage.rows import read_rows

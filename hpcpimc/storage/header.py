@@ -6,10 +6,10 @@ from typing import Any
 
 import h5py
 
-from hpcpimc import __version__
 from hpcpimc.errors import StorageError
-from hpcpimc.job.reader import stored_job
 from hpcpimc.job.spec import Job, Task
+from hpcpimc.reader.requests import stored_job
+from hpcpimc.version import __version__
 
 FORMAT = 1
 UNITS = {

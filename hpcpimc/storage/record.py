@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.storage.blocks import Schedule, schedules
+from hpcpimc.sampling.blocks import Schedule, schedules
 from hpcpimc.storage.files import open_hdf5, partial_hdf5, publish, read_arrays
 from hpcpimc.storage.header import Header
 
 
 @dataclass(frozen=True)
 class Record:
-    """`arrays` holds the datasets of results.h5 by their paths, as in docs/output.md."""
+    """`arrays` holds the datasets of results.h5 by their paths, as in docs/reference/output.md."""
 
     header: Header
     arrays: dict[str, Array]

@@ -1,15 +1,13 @@
 """Error bars and their flags, on series whose statistics are known."""
 
 from operator import itemgetter
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from hpcpimc.analysis import blocking, samples
-from hpcpimc.analysis.jackknife import pseudo_values
-from hpcpimc.storage.record import Record
+from hpcpimc.error_bars import blocking, samples
+from hpcpimc.error_bars.jackknife import pseudo_values
 
 
 def autoregressive(tau, shape, seed):
@@ -28,8 +26,7 @@ def estimate(series, block=1):
         "scalars/x": (np.add.reduceat(series, starts, axis=1) / sweeps)[:, None],
         "products": np.mean(series**2, axis=1).reshape(-1, 1, 1, 1),
     }
-    record = Record(SimpleNamespace(columns={"scalars": {"x": 1}}), arrays)
-    measured, formula = samples.Samples(record, 0), itemgetter("x")
+    measured, formula = samples.Samples(arrays, ["x"], 0), itemgetter("x")
     return measured.estimate(formula, measured.common_level([formula]))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpcpimc.analysis.extrapolation import OFF_ORDER, TOO_FEW_STEPS, fit_limit
-from hpcpimc.analysis.results import Estimate
+from hpcpimc.error_bars.estimate import Estimate
 
 STEPS = 64 / np.array([16, 24, 32, 48, 64])
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from hpcpimc.analysis.free_energy import Station, free_energies
 from hpcpimc.analysis.pooling import _pool_estimates
-from hpcpimc.analysis.results import Estimate
+from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.observables.free_energy import LadderPoint, free_energies
 
 LEVELS = {
     "oscillator": (np.arange(200.0) + 0.5, 1),
@@ -15,15 +15,15 @@ LEVELS = {
 
 def integrate(name, temperatures):
     """The last free energy, and its exact value."""
-    (levels, counts), stations, logs = LEVELS[name], [], []
+    (levels, counts), points, logs = LEVELS[name], [], []
     for temperature in temperatures:
         weights = counts * np.exp(-levels / temperature)
         energy = np.average(levels, weights=weights)
         heat = np.average((levels - energy) ** 2, weights=weights) / temperature**2
         exact = (Estimate(each, 0, 1) for each in (energy, heat))
-        stations.append(Station(temperature, *exact, np.zeros((2, 1, 32)), 0))
+        points.append(LadderPoint(temperature, *exact, np.zeros((2, 1, 32)), 0))
         logs.append(np.log(weights.sum()))
-    return free_energies(stations, 1)[-1], logs[0] - logs[-1]
+    return free_energies(points, 1)[-1], logs[0] - logs[-1]
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from hpcpimc.analysis.blocking import naive_error
-from hpcpimc.analysis.gap import NO_SINGLE_DECAY, TOO_WARM, estimate_gap
+from hpcpimc.error_bars.blocking import naive_error
+from hpcpimc.observables.gap import NO_SINGLE_DECAY, TOO_WARM, estimate_gap
 
 pytestmark = pytest.mark.filterwarnings("error")
 

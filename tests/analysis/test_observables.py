@@ -7,8 +7,8 @@ import pytest
 
 import hpcpimc
 from hpcpimc.analysis.analyse import analyse
-from hpcpimc.analysis.observables import _best_share
-from hpcpimc.analysis.samples import Samples
+from hpcpimc.error_bars.samples import Samples
+from hpcpimc.observables.energy import best_share
 from hpcpimc.storage.directory import RunDirectory
 from tests.systems import ideal_gas
 
@@ -38,7 +38,9 @@ def test_the_energy_is_the_mix_of_least_variance(record):
         "scalars/energy_thermodynamic": 10.1 + 2 * noise[1],
     }
     altered_record = replace(record, arrays=record.arrays | energies)
-    assert _best_share(Samples(altered_record, 0)) == pytest.approx(0.2, abs=0.1)
+    assert best_share(
+        Samples(altered_record.arrays, altered_record.header.columns["scalars"], 0)
+    ) == pytest.approx(0.2, abs=0.1)
 
 
 @pytest.mark.parametrize(

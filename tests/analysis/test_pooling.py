@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hpcpimc.analysis.pooling import _pool_estimates
-from hpcpimc.analysis.results import Estimate
+from hpcpimc.error_bars.estimate import Estimate
 
 SWEEPS = np.array([1, 1, 2, 4, 8, 8])
 WEIGHTS = SWEEPS / SWEEPS.sum()

@@ -15,10 +15,10 @@ import yaml
 import hpcpimc
 from hpcpimc.cli.commands import JOBS
 from hpcpimc.cli.progress import choose_display
-from hpcpimc.job.reader import read_requests
-from hpcpimc.simulation.launch import launch
-from hpcpimc.simulation.plan import Order
-from hpcpimc.simulation.world import World
+from hpcpimc.launch.launch import launch
+from hpcpimc.launch.plan import LaunchOptions
+from hpcpimc.reader.requests import read_requests
+from hpcpimc.sampling.world import World
 from tests.systems import numbers, read_request, small_cluster
 
 
@@ -102,8 +102,8 @@ def test_a_terminal_shows_a_bar(shell, ranks):
 
 
 def test_a_batch_log_gets_plain_lines(monkeypatch, capsys):
-    monkeypatch.setattr("hpcpimc.simulation.timekeeper.FIRST_LOG_SECONDS", 0)
-    launch(Order(small_cluster(), time.monotonic()), World(), choose_display(), [])
+    monkeypatch.setattr("hpcpimc.launch.run_clock.FIRST_LOG_SECONDS", 0)
+    launch(LaunchOptions(small_cluster(), time.monotonic()), World(), choose_display(), [])
     err = capsys.readouterr().err
     assert "production: sweep 508 of 508 (100%)" in err
     assert "\x1b" not in err and "\r" not in err

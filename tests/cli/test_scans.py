@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import hpcpimc
-from hpcpimc.job.reader import read_requests, settle
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.timekeeper import Timekeeper
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.launch.run_clock import RunClock
+from hpcpimc.reader.requests import fix_seed_and_replicas, read_requests
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.walker import Walker
 from tests.exact import trapped_gas
 from tests.systems import assert_agrees, assert_curve_agrees, discretised, ideal_gas, numbers
 
@@ -53,7 +53,7 @@ def test_all_tasks_run_in_turn_and_equal_those_run_alone(shell):
 
 def test_a_stop_ends_the_scan_and_the_next_launch_goes_on(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Timekeeper, "time_is_up", lambda *_: True)
+        patch.setattr(RunClock, "time_is_up", lambda *_: True)
         stopped = hpcpimc.run(scan(), tmp_path)
     assert (stopped.state, stopped.missing_tasks) == ("stopped", [1, 2, 3])
     resumed, whole = hpcpimc.run(scan(), tmp_path), hpcpimc.run(scan())
@@ -106,7 +106,7 @@ def test_tasks_and_neighbouring_seeds_have_streams_of_their_own():
     for seed in (1, 2, 3):
         for task in (0, 1, 2):
             source = ideal_gas(temperatures=[1, 2], replicas=2, run={"seed": seed})
-            engine = Engine(settle(read_requests(source, task=task)[0].job, ranks=1))
+            engine = Engine(fix_seed_and_replicas(read_requests(source, task=task)[0].job, ranks=1))
             draws += [Walker(engine, index).random.gaussians(3400).ravel() for index in range(4)]
     correlations = np.corrcoef(draws) - np.eye(len(draws))
     assert np.abs(correlations).max() < 0.055  # each has a standard deviation of 0.01

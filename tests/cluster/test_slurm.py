@@ -44,12 +44,12 @@ def test_a_signalled_job_requeues_and_finishes_with_the_uninterrupted_result(she
 SLOW_DISK = """
 import os, time
 if "PMI_RANK" in os.environ or "OMPI_COMM_WORLD_RANK" in os.environ:
-    from hpcpimc.simulation.saving import Saver
-    save = Saver.save
+    from hpcpimc.launch.checkpoint_writer import CheckpointWriter
+    save = CheckpointWriter.save
     def slow_save(self, state, seconds):
         time.sleep(3 * (state == "stopped"))
         save(self, state, seconds)
-    Saver.save = slow_save
+    CheckpointWriter.save = slow_save
 """
 
 
@@ -67,7 +67,7 @@ def test_a_cancelled_job_checkpoints_and_stays_cancelled(shell, slurm, monkeypat
 
 
 def test_the_end_of_the_allocation_is_known(shell, slurm):
-    probe = "from hpcpimc.simulation.allocation import *; print(seconds_left_in_allocation())"
+    probe = "from hpcpimc.launch.allocation import *; print(seconds_left_in_allocation())"
     left = slurm("srun", "--time=5", sys.executable, "-c", probe, cwd=shell.folder).stdout
     assert 240 < float(left) <= 300
 

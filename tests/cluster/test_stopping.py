@@ -80,7 +80,7 @@ def test_an_exception_on_any_rank_ends_all_with_one_message(shell, program, fail
         "import os\n"
         "rank = os.environ.get('PMI_RANK') or os.environ.get('OMPI_COMM_WORLD_RANK')\n"
         f"if rank and rank in {failing!r}:\n"
-        "    from hpcpimc.simulation.walker import Walker\n"
+        "    from hpcpimc.sampling.walker import Walker\n"
         "    Walker.sample = lambda *_: 1 / 0\n"
     )
     shell.write(small_cluster(sweeps=ENDLESS) | {"replicas": 1})

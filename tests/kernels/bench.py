@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from hpcpimc.job.reader import settle
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.model.spline import evaluate
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.reader.requests import fix_seed_and_replicas
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.walker import Walker
 from tests.exact import POTENTIALS, lennard_jones
 from tests.systems import read_request
 
@@ -67,7 +67,7 @@ class Bench:
             "sampling": {"precision": precision},
             "run": {"seed": 1},
         }
-        self.job = job = settle(read_request(source).job, ranks=1)
+        self.job = job = fix_seed_and_replicas(read_request(source).job, ranks=1)
         self.engine = Engine(job)
         self.walker = Walker(self.engine, 0)
         self.walker.begin(None)
@@ -77,7 +77,7 @@ class Bench:
         self.slope_tolerance = 0.03
         if job.path.averaged:  # a spline's second and third derivatives are less exact
             self.tolerance, self.slope_tolerance = 30 * self.tolerance, 0.4
-        self.action, self.random = self.engine.assembly.new_action(), Random(2)
+        self.action, self.random = self.engine.builder.new_action(), Random(2)
         self.paths = self.action.paths
         snapshot = self.engine.new_snapshot(self.action, self.random)
         self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
@@ -152,7 +152,7 @@ class Bench:
             t = np.clip((1 - (r / system.cutoff) ** 2) / 0.19, 0, 1) if system.box else 1
             switch = t**3 * (10 - 15 * t + 6 * t**2)
             formula = PAIR_FORMULAS[potential["type"]](r) * switch
-            total += np.sum(self.engine.assembly.splines[kinds](r) if fitted else formula, axis=1)
+            total += np.sum(self.engine.builder.splines[kinds](r) if fitted else formula, axis=1)
         if wall := system.confinement:
             radii = np.linalg.norm(x - self.centre(x), axis=2)
             total += wall.strength * np.sum((radii / wall.radius) ** wall.power, axis=1)

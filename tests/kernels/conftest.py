@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 
-from hpcpimc.kernels.actions.processor import instruction_sets
+from hpcpimc.kernels.vector.processor import instruction_sets
 from tests.kernels.bench import ACTIONS, SYSTEMS, Bench
 
 # Walls and steps add the same scalar code to every action. A cusp has no partial average.

@@ -6,11 +6,11 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from hpcpimc.job.schema import BEAD_MOVES
 from hpcpimc.kernels.moves.shift import Leap
 from hpcpimc.kernels.moves.staging import Staging
 from hpcpimc.kernels.paths import Paths
-from hpcpimc.simulation.tuning import moves_of
+from hpcpimc.sampling.moves import moves_of
+from tests.systems import BEAD_MOVES
 
 
 def test_action_equals_the_formula(bench):
@@ -22,8 +22,9 @@ def test_changes_of_each_move_add_up_to_a_recomputation(bench):
     job, path = bench.job, bench.job.path
     chosen = {*job.sampling.moves, *(() if path.modes else BEAD_MOVES)}
     moves = moves_of(replace(job, sampling=replace(job.sampling, moves=chosen)))
-    for name, (move, kind) in moves.items():
-        tuned = bench.walker.rung.settings.get(name, np.full(len(move.SETTINGS), 5.0))
+    for name, described in moves.items():
+        move, kind = described.kernel, described.kind
+        tuned = bench.walker.temperature_state.settings.get(name, np.full(len(move.SETTINGS), 5.0))
         fixed = {"step": 0.1, "ring_step": 0.1, "attempts": 20}
         settings = np.array([fixed.get(*each) for each in zip(move.SETTINGS, tuned, strict=True)])
         before = bench.paths.positions()
@@ -74,5 +75,5 @@ def test_a_sweep_ends_with_labels_that_follow_the_paths(bench):
     assert bench.whole_action(bench.beta) == pytest.approx(before, rel=1e-12)
 
     every = replace(bench.job.sampling, moves={*BEAD_MOVES, "shift", "worm"})
-    last = {kind: name for name, (_, kind) in moves_of(replace(bench.job, sampling=every)).items()}
+    last = {move.kind: name for name, move in moves_of(replace(bench.job, sampling=every)).items()}
     assert last[0] == "worm.He4"

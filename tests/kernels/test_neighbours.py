@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hpcpimc.job.reader import settle
-from hpcpimc.kernels.actions.processor import instruction_sets
-from hpcpimc.simulation import assembly
-from hpcpimc.simulation.engine import Engine
-from hpcpimc.simulation.walker import Walker
+from hpcpimc.kernels.vector.processor import instruction_sets
+from hpcpimc.reader.requests import fix_seed_and_replicas
+from hpcpimc.sampling import action_builder
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.walker import Walker
 from tests.systems import read_request
 
 LIQUID = {
@@ -39,7 +39,7 @@ CASES = {
 
 def run(engine, share, monkeypatch):
     """The walker after some sweeps, with kernels that search that share of their distance."""
-    surroundings = assembly.Surroundings
+    surroundings = action_builder.Surroundings
 
     def altered(*fields):
         proper = surroundings(*fields)
@@ -47,11 +47,11 @@ def run(engine, share, monkeypatch):
         return replace(proper, cutoff=share * proper.cutoff)
 
     with monkeypatch.context() as patch:
-        patch.setattr(assembly, "Surroundings", altered)
+        patch.setattr(action_builder, "Surroundings", altered)
         walker = Walker(engine, 0)
     walker.begin(None)
     for name, value in {"links": 5, "weight": 3, "attempts": 30}.items():
-        walker.rung.fields[f"moves/worm.He4/{name}"][...] = value
+        walker.temperature_state.fields[f"moves/worm.He4/{name}"][...] = value
     walker.sample(0, 4)
     return walker
 
@@ -64,9 +64,9 @@ def test_a_search_changes_no_bit(case, variant, monkeypatch):
     source = {"system": system, "temperatures": 1.5, "path": path, "run": {"seed": 1}}
     source["sampling"] = {"precision": "double" if variant == "scalar" else "single"}
     monkeypatch.setenv("HPCPIMC_INSTRUCTIONS", variant)
-    engine = Engine(settle(read_request(source).job, ranks=1))
+    engine = Engine(fix_seed_and_replicas(read_request(source).job, ranks=1))
     whole, searched, short = (run(engine, share, monkeypatch) for share in (math.inf, 1, 0.3))
-    assert searched.rung.fields["moves/worm.He4/open_steps"] > 100
+    assert searched.temperature_state.fields["moves/worm.He4/open_steps"] > 100
     for name, value in whole.state().items():
         assert np.array_equal(searched.state()[name], value), name
     assert not np.array_equal(short.paths.positions(), whole.paths.positions())

@@ -6,12 +6,15 @@ import pytest
 
 from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.formula import Formula
+from hpcpimc.model.registry import built_in
 
 
 def fit(description, dimensions=1, temperatures=(0.1,), room=0, lengths=None):
     if isinstance(description, str):
         description = {"type": "expression", "formula": description, "constants": {}}
-    return fit_external(description, dimensions, [0.1, 0.5], temperatures, room, lengths)
+    return fit_external(
+        built_in(description) or description, dimensions, [0.1, 0.5], temperatures, room, lengths
+    )
 
 
 def table(text, first, last):

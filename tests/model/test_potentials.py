@@ -5,7 +5,7 @@ import pytest
 
 from hpcpimc.model.constants import BOHR
 from hpcpimc.model.pair_splines import fit_pair, misfit
-from hpcpimc.model.potentials import PHYSICAL_POTENTIALS, pair_potential
+from hpcpimc.model.registry import PAIR_POTENTIALS, pair_potential
 from hpcpimc.model.survey import survey
 from tests import exact
 
@@ -14,7 +14,9 @@ REFERENCES = {**exact.POTENTIALS, "lennard-jones": exact.lennard_jones(34.2, 2.9
 R = np.linspace(1.7, 25, 1000)
 
 
-@pytest.fixture(params=[*PHYSICAL_POTENTIALS, "lennard-jones"])
+@pytest.fixture(
+    params=[*(k for k, each in PAIR_POTENTIALS.items() if each.physical), "lennard-jones"]
+)
 def name(request):
     return request.param
 

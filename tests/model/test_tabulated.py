@@ -3,8 +3,10 @@ import pickle
 import numpy as np
 import pytest
 
-from hpcpimc.model.potentials.helium import HFDHE2
+from hpcpimc.model.potentials.helium import Aziz1979
 from hpcpimc.model.potentials.tabulated import Interpolant, TabulatedPair
+
+HFDHE2 = Aziz1979()
 
 
 def table(function, first, last, count=200):

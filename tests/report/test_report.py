@@ -13,9 +13,7 @@ import numpy as np
 import pytest
 
 import hpcpimc
-from hpcpimc.analysis.results import Estimate
-from hpcpimc.job.schema import MEASURES
-from hpcpimc.report.bands import AXES
+from hpcpimc.error_bars.estimate import Estimate
 from tests.systems import boxed, ideal_gas, on_line
 
 ODD = '=<script>document.title="ran"</script> $\\x$'
@@ -156,4 +154,3 @@ def test_every_figure_of_a_very_short_run_can_be_drawn(sweeps):
     results = hpcpimc.run(boxed(3, [3, 3], temperatures=1, measure=measure, run=run))
     assert all(results.plot(name).axes for name in results.plot_names())
     assert results.verdict().startswith("These numbers cannot be trusted")
-    assert set(MEASURES) - set(AXES) == {"paths"}

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import hpcpimc
-from hpcpimc.simulation.timekeeper import Timekeeper
-from hpcpimc.storage import blocks
+from hpcpimc.launch.run_clock import RunClock
+from hpcpimc.sampling import blocks
 from hpcpimc.storage.directory import RunDirectory
 from tests.systems import ideal_gas, numbers, small_box, small_cluster, small_methods
 
@@ -57,8 +57,8 @@ def test_results_file_is_enough_to_load(whole, tmp_path):
 
 @pytest.mark.slow
 def test_stopping_at_every_chance_changes_nothing(whole, tmp_path, monkeypatch):
-    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
-    monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 17)
+    monkeypatch.setattr(RunClock, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.launch.loop.FIRST_CHUNK", 17)
     stops = []
     while (results := hpcpimc.run(small_cluster(), tmp_path)).state == "stopped":
         stops.append(results.sweeps)
@@ -69,8 +69,8 @@ def test_stopping_at_every_chance_changes_nothing(whole, tmp_path, monkeypatch):
 def test_an_umbrella_goes_on_learning_after_a_stop(tmp_path, monkeypatch):
     job = small_methods(sweeps=30)["fourier"]
     whole = hpcpimc.run(job)
-    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
-    monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 17)
+    monkeypatch.setattr(RunClock, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.launch.loop.FIRST_CHUNK", 17)
     assert hpcpimc.run(job, tmp_path).sweeps == 0
     monkeypatch.undo()
     assert numbers(hpcpimc.run(job, tmp_path)) == numbers(whole)
@@ -149,15 +149,15 @@ def test_a_directory_in_use_is_refused(tmp_path):
 
 
 def test_parallel_hdf5_cannot_be_forced_on_a_serial_h5py(tmp_path, monkeypatch):
-    monkeypatch.setattr("hpcpimc.simulation.steward.can_write_together", lambda: False)
+    monkeypatch.setattr("hpcpimc.launch.coordinator.can_write_together", lambda: False)
     with pytest.raises(hpcpimc.InputError, match="built without MPI"):
         hpcpimc.run(small_cluster(hdf5="parallel"), tmp_path)
     assert contents(tmp_path) == {}
 
 
 def test_lowering_sweeps_ends_a_stopped_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(Timekeeper, "time_is_up", lambda *_: True)
-    monkeypatch.setattr("hpcpimc.simulation.loop.FIRST_LEG", 200)
+    monkeypatch.setattr(RunClock, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.launch.loop.FIRST_CHUNK", 200)
     stopped = hpcpimc.run(small_cluster(), tmp_path)
     ended = hpcpimc.run(small_cluster(sweeps=1), tmp_path)
     assert (stopped.state, ended.state) == ("stopped", "finished")
@@ -165,9 +165,7 @@ def test_lowering_sweeps_ends_a_stopped_run(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_reaches_the_caller_after_a_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        Timekeeper, "time_is_up", lambda *_: signal.raise_signal(signal.SIGINT) or 0
-    )
+    monkeypatch.setattr(RunClock, "time_is_up", lambda *_: signal.raise_signal(signal.SIGINT) or 0)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
     with pytest.raises(KeyboardInterrupt):
         hpcpimc.run(small_cluster(), tmp_path)
@@ -180,7 +178,7 @@ def test_a_box_resumes_to_the_bit_with_its_stored_tables(tmp_path, monkeypatch):
     hpcpimc.run(small_box(sweeps=31), tmp_path / "parts")
     (tmp_path / "parts/pair_product.h5").write_bytes(b"damaged")
     hpcpimc.run(small_box(sweeps=90), tmp_path / "parts")  # which makes them again
-    monkeypatch.setattr("hpcpimc.simulation.link_tables._tabulate", None)
+    monkeypatch.setattr("hpcpimc.sampling.link_tables._tabulate", None)
     assert numbers(hpcpimc.run(small_box(), tmp_path / "parts")) == numbers(whole)
     assert (tmp_path / "parts/paths.xyz").read_text() == (tmp_path / "whole/paths.xyz").read_text()
     assert whole.results[0].swap_acceptance > 0

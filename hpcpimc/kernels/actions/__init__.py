@@ -1,1 +1,1 @@
-"""Potential actions: one source, compiled for each instruction set."""
+"""Actions that wrap another, and add a term or a weight to it."""

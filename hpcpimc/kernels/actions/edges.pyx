@@ -148,7 +148,7 @@ cdef double by_images(double x, double y, double spread) noexcept nogil:
 
 
 cdef double by_standing_waves(double x, double y, double spread) noexcept nogil:
-    """The same for a long link, whose images would all but cancel."""
+    """The cost of `by_images` for a long link, whose images would all but cancel."""
     cdef int n
     cdef double total = 0, ground = M_PI * M_PI * spread / 4
     for n in range(1, 5):

@@ -5,7 +5,7 @@ from hpcpimc.kernels.estimator import Estimator
 class Position(Estimator):
     def __init__(self, labels: range, axis: int) -> None: ...
 
-class Beyond(Position):
+class BeyondBarrier(Position):
     def __init__(self, labels: range, axis: int, barrier: float) -> None: ...
 
 class Correlation(Estimator):

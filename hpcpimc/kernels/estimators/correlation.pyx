@@ -39,7 +39,7 @@ cdef class Position(Estimator):
         return total
 
 
-cdef class Beyond(Position):
+cdef class BeyondBarrier(Position):
     """The share of the particles whose turns lie, on the whole, beyond `barrier`."""
 
     NAMES = ("beyond_barrier",)

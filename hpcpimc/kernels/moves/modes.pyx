@@ -3,14 +3,7 @@
 from libc.math cimport isfinite, log, sqrt
 
 from hpcpimc.kernels.box cimport (
-    FAINTEST,
-    Images,
-    draw_image,
-    image_sum,
-    images_for,
-    is_among,
-    lattice_point,
-    nearest_image,
+    FAINTEST, Images, draw_image, image_sum, images_for, is_among, lattice_point, nearest_image,
 )
 from hpcpimc.kernels.fourier cimport FourierPaths
 from hpcpimc.kernels.move cimport Move

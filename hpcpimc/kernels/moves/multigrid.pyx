@@ -85,7 +85,7 @@ cdef class VCycle(Local):
     COUNTS = ("tried", "accepted", "ring_tried", "ring_accepted")
 
     cdef int visits(self) noexcept nogil:
-        """Of a grid, for each one of the next finer grid."""
+        """How often a grid is visited, for each visit of the next finer grid."""
         return 1
 
     cdef void sweep(self) noexcept nogil:

@@ -30,7 +30,7 @@ cdef inline double propagator_of(const Images* images, Point chord) noexcept nog
 cdef inline void find_pivots(
     Pivots* pivots, Action action, const Images* images, Point start, int barred
 ) noexcept nogil:
-    """Those in reach of `start` among the other beads of the layer and the kind of `barred`."""
+    """List the beads in reach of `start` that share the layer and the kind of `barred`."""
     cdef int n, bead, count = 0, layer = barred // action.paths.particles
     cdef int first = layer * action.paths.particles, kind = action.paths.kind[barred - first]
     cdef double reach = 1.01 * sqrt(FARTHEST * images.spread)  # for rounding

@@ -4,25 +4,13 @@ from cpython.ref cimport PyObject
 from libc.math cimport M_PI, exp, log, lround, pow
 
 from hpcpimc.kernels.box cimport (
-    FAINTEST,
-    Images,
-    draw_image,
-    image_sum,
-    images_for,
-    is_among,
-    lattice_point,
-    nearest_image,
+    FAINTEST, Images, draw_image, image_sum, images_for, is_among, lattice_point, nearest_image,
 )
 from hpcpimc.kernels.estimators.open_paths cimport Ends, OpenPaths
 from hpcpimc.kernels.memory cimport allocate, hold
 from hpcpimc.kernels.move cimport Move
 from hpcpimc.kernels.moves.pivots cimport (
-    FARTHEST,
-    Pivots,
-    find_pivots,
-    in_reach,
-    pick_pivot,
-    propagator_of,
+    FARTHEST, Pivots, find_pivots, in_reach, pick_pivot, propagator_of,
 )
 from hpcpimc.kernels.point cimport Point, minus, plus, square
 
@@ -53,8 +41,8 @@ cdef class Worm(Move):
     cdef bint has_moved  # since `from_head` was found
     cdef int head, links
     cdef bint exchanges
-    cdef PyObject** watchers
-    cdef int watcher_count, stages
+    cdef PyObject** estimators
+    cdef int estimator_count, stages
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
@@ -74,16 +62,16 @@ cdef class Worm(Move):
         """For distinguishable particles."""
         self.exchanges = False
 
-    def report_to(self, watchers, int stages):
+    def report_to(self, estimators, int stages):
         """Show the open paths to these estimators. A slice has `stages` layers."""
-        self.watchers = hold(self.memory, [<OpenPaths?>each for each in watchers])
-        self.watcher_count, self.stages = len(watchers), stages
+        self.estimators = hold(self.memory, [<OpenPaths?>each for each in estimators])
+        self.estimator_count, self.stages = len(estimators), stages
 
     cdef void sweep(self) noexcept nogil:
         cdef int n
         self.links = max(1, min(self.paths.layers, lround(self.settings[LINKS])))
-        for n in range(self.watcher_count):
-            (<OpenPaths>self.watchers[n]).clear(self.random)
+        for n in range(self.estimator_count):
+            (<OpenPaths>self.estimators[n]).clear(self.random)
         for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
             self.counts[CLOSED_STEPS] += 1
             if self.open():
@@ -106,7 +94,7 @@ cdef class Worm(Move):
                     self.counts[SWAPS_TRIED] += 1
                     self.counts[SWAPS_ACCEPTED] += self.swap()
             else:
-                if self.watcher_count:
+                if self.estimator_count:
                     self.report()
                 if self.close():
                     return
@@ -173,7 +161,7 @@ cdef class Worm(Move):
         return True
 
     cdef Point draw_detour(self, const Images* images, Point chord) noexcept nogil:
-        """From the end of `chord` to one of its images."""
+        """A step from the end of `chord` to one of its images."""
         return minus(draw_image(images, nearest_image(&self.paths.box, chord), self.random), chord)
 
     cdef void add_to_image(self, int bead, Point detour) noexcept nogil:
@@ -269,5 +257,5 @@ cdef class Worm(Move):
             nearest_image(&self.paths.box, gap),
             weight * self.stages / (constant * self.settings[ATTEMPTS]),
         )
-        for n in range(self.watcher_count):
-            (<OpenPaths>self.watchers[n]).add(self.paths, &ends)
+        for n in range(self.estimator_count):
+            (<OpenPaths>self.estimators[n]).add(self.paths, &ends)

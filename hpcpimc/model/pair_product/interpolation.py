@@ -19,7 +19,7 @@ def interpolate(values: Array, place: Array, points: int) -> Array:
 
 
 def b_splines(knots: Array, degree: int, places: Array) -> Array:
-    """Their values [place, spline], by the recursion of Cox and de Boor."""
+    """The B-splines' values [place, spline], by the recursion of Cox and de Boor."""
     x = places[:, None]
     basis = ((knots[:-1] <= x) & (x < knots[1:])).astype(float)
     for order in range(1, degree + 1):

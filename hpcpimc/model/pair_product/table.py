@@ -47,7 +47,7 @@ class LinkTable:
         return self.of_distances(distance, distance_prime, ((r - r_prime) ** 2).sum(axis=-1), kind)
 
     def of_distances(self, r: Array, r_prime: Array, s2: Array, kind: int = 0) -> Array:
-        """The same from |r|, |r'| and |r - r'|^2, which broadcast."""
+        """The action of links given by |r|, |r'| and |r - r'|^2, which broadcast."""
         first, second = (evaluate(self.end_grid, self.ends[kind], end) for end in (r, r_prime))
         functions = evaluate(self.link_grid, self.links[kind], (r + r_prime) / 2)
         remainder = (functions * monomials(s2, (r - r_prime) ** 2, self.stretch)).sum(axis=-1)

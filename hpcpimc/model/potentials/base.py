@@ -1,18 +1,42 @@
-"""What pair potentials share."""
+"""What describes a built-in potential."""
 
 from collections.abc import Callable
-from typing import Annotated
+from dataclasses import dataclass, fields
+from typing import Annotated, ClassVar, get_args
 
 import numpy as np
 
 from hpcpimc.arrays import Array
+from hpcpimc.model.citation import Citation
 
 PairPotential = Callable[[Array], Array]  # of positive distances
+NOT_PERIODIC = "this potential is not periodic. Remove it, or the box."
 
-# A parameter's annotation tells the job reader which units it may carry.
-Energy = Annotated[float, "energy"]
-Length = Annotated[float, "length"]
-Charge = Annotated[float, "energy times length"]  # of either sign
+# A field's annotation gives the kind of value that a job may write for it, and its physical unit.
+Energy = Annotated[float, "energy", "K"]
+Length = Annotated[float, "length", "Å"]
+Charge = Annotated[float, "energy times length", "K Å"]  # of either sign
+Lengths = Annotated[tuple[float, ...], "lengths", "Å"]
+Numbers = Annotated[tuple[float, ...], "numbers", ""]
+
+
+@dataclass(frozen=True)
+class Potential:
+    """A frozen dataclass whose fields are its keys in a job. Calling it gives its values."""
+
+    citation: ClassVar[Citation]
+    physical: ClassVar[bool] = False  # whether its constants are in kelvin and angstrom
+    tapered: ClassVar[bool] = True  # between pairs: whether a box's cutoff applies to it
+    # As an external potential: why a periodic box cannot have it, if so.
+    box_refusal: ClassVar[str] = ""
+
+    @classmethod
+    def units(cls) -> dict[str, str]:
+        return {each.name: get_args(each.type)[2] for each in fields(cls)}
+
+    def __call__(self, r: Array) -> Array:
+        """Zero, for one that acts through a boundary or that the kernels evaluate themselves."""
+        return np.zeros_like(r)
 
 
 def damping(r: Array, cutoff: float) -> Array:

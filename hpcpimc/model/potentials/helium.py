@@ -1,61 +1,58 @@
 """The helium potentials of Aziz and co-workers, in kelvin and angstrom."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.potentials.base import damping
+from hpcpimc.model.citation import Citation
+from hpcpimc.model.potentials.base import Potential, damping
 
 
-@dataclass(frozen=True)
-class Aziz:
+class Aziz(Potential):
     """epsilon [a exp(-alpha x + beta x^2) - F (c6 / x^6 + c8 / x^8 + c10 / x^10)], x = r / size.
 
     F damps below x = d. LM2M2 adds a `bump`, (height, x1, x2), of one cosine period.
     """
 
-    epsilon: float
-    size: float
-    a: float
-    alpha: float
-    beta: float
-    d: float
-    c: tuple[float, float, float]
+    physical = True
+    shape: tuple[float, ...]  # epsilon, size, a, alpha, beta, d
+    dispersion: tuple[float, float, float]
     bump: tuple[float, float, float] | None = None
 
     def __call__(self, r: Array) -> Array:
-        x = r / self.size
-        c6, c8, c10 = self.c
-        shape = self.a * np.exp(-self.alpha * x + self.beta * x**2)
-        shape -= damping(x, self.d) * (c6 / x**6 + c8 / x**8 + c10 / x**10)
+        (epsilon, size, a, alpha, beta, d), (c6, c8, c10) = self.shape, self.dispersion
+        x = r / size
+        values = a * np.exp(-alpha * x + beta * x**2)
+        values -= damping(x, d) * (c6 / x**6 + c8 / x**8 + c10 / x**10)
         if self.bump:
             height, x1, x2 = self.bump
-            shape += height * (1 - np.cos(2 * np.pi * np.clip((x - x1) / (x2 - x1), 0, 1)))
-        return np.asarray(self.epsilon * shape)
+            values += height * (1 - np.cos(2 * np.pi * np.clip((x - x1) / (x2 - x1), 0, 1)))
+        return np.asarray(epsilon * values)
 
 
-# J. Chem. Phys. 70, 4330
-HFDHE2 = Aziz(10.8, 2.9673, 544850.4, 13.353384, 0, 1.241314, (1.3732412, 0.4253785, 0.1781))
+class Aziz1979(Aziz):
+    citation = Citation("the HFDHE2 potential", "R. A. Aziz et al., J. Chem. Phys. 70, 4330 (1979)")
+    shape = 10.8, 2.9673, 544850.4, 13.353384, 0, 1.241314
+    dispersion = 1.3732412, 0.4253785, 0.1781
 
-# Mol. Phys. 61, 1487
-HFD_B = Aziz(
-    10.948, 2.963, 184431.01, 10.43329537, -2.27965105, 1.4826, (1.36745214, 0.42123807, 0.17473318)
-)
 
-# Phys. Rev. Lett. 74, 1586
-HFD_B3_FCI1 = Aziz(
-    10.956, 2.9683, 186924.404, 10.5717543, -2.07758779, 1.438, (1.35186623, 0.41495143, 0.17151143)
-)
+class Aziz1987(Aziz):
+    citation = Citation("the HFD-B potential", "R. A. Aziz et al., Mol. Phys. 61, 1487 (1987)")
+    shape = 10.948, 2.963, 184431.01, 10.43329537, -2.27965105, 1.4826
+    dispersion = 1.36745214, 0.42123807, 0.17473318
 
-# J. Chem. Phys. 94, 8047
-LM2M2 = Aziz(
-    10.97,
-    2.9695,
-    189635.353,
-    10.70203539,
-    -1.90740649,
-    1.4088,
-    (1.34687065, 0.41308398, 0.17060159),
-    bump=(0.0026, 1.003535949, 1.454790369),
-)
+
+class Aziz1995(Aziz):
+    citation = Citation(
+        "the HFD-B3-FCI1 potential", "R. A. Aziz et al., Phys. Rev. Lett. 74, 1586 (1995)"
+    )
+    shape = 10.956, 2.9683, 186924.404, 10.5717543, -2.07758779, 1.438
+    dispersion = 1.35186623, 0.41495143, 0.17151143
+
+
+class Lm2m2(Aziz):
+    citation = Citation(
+        "the LM2M2 potential", "R. A. Aziz and M. J. Slaman, J. Chem. Phys. 94, 8047 (1991)"
+    )
+    shape = 10.97, 2.9695, 189635.353, 10.70203539, -1.90740649, 1.4088
+    dispersion = 1.34687065, 0.41308398, 0.17060159
+    bump = 0.0026, 1.003535949, 1.454790369

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcpimc.arrays import Array
+from hpcpimc.model.citation import Citation
 from hpcpimc.model.constants import BOHR, ELECTRONVOLT, HARTREE
-from hpcpimc.model.potentials.base import Length, damping
+from hpcpimc.model.potentials.base import Length, Potential, damping
 
 
 @dataclass(frozen=True)
-class SilveraGoldman:
-    """J. Chem. Phys. 69, 4209. Some codes damp below 8.32 bohr, so `r_c` is a parameter."""
-
-    r_c: Length = 8.248 * BOHR
+class SilveraGoldman(Potential):
+    citation = Citation(
+        "the Silvera-Goldman potential",
+        "I. F. Silvera and V. V. Goldman, J. Chem. Phys. 69, 4209 (1978)",
+    )
+    physical = True
+    r_c: Length = 8.248 * BOHR  # some codes damp below 8.32 bohr instead
 
     def __call__(self, r: Array) -> Array:
         x = r / BOHR
@@ -22,9 +26,11 @@ class SilveraGoldman:
         return np.asarray(HARTREE * (repulsion - damping(r, self.r_c) * dispersion))
 
 
-@dataclass(frozen=True)
-class Buck:
-    """J. Chem. Phys. 78, 4439."""
+class Buck(Potential):
+    citation = Citation(
+        "the potential of Buck et al.", "U. Buck et al., J. Chem. Phys. 78, 4439 (1983)"
+    )
+    physical = True
 
     def __call__(self, r: Array) -> Array:
         dispersion = 7.254 / r**6 + 36.008 / r**8 + 225.56 / r**10

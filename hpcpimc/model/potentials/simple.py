@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.potentials.base import Charge, Energy, Length
+from hpcpimc.model.citation import Citation
+from hpcpimc.model.potentials.base import NOT_PERIODIC, Charge, Energy, Length, Numbers, Potential
 
 
 @dataclass(frozen=True)
-class LennardJones:
-    """4 epsilon [(sigma / r)^12 - (sigma / r)^6]"""
-
+class LennardJones(Potential):
+    citation = Citation("a Lennard-Jones potential")
     epsilon: Energy
     sigma: Length
 
@@ -21,20 +21,40 @@ class LennardJones:
 
 
 @dataclass(frozen=True)
-class HardSphere:
-    """Zero outside a core that no pair enters. The core is a boundary, and not in the values."""
-
+class HardSphere(Potential):
+    citation, tapered = Citation("a hard-sphere potential"), False
     diameter: Length
-
-    def __call__(self, r: Array) -> Array:
-        return np.zeros_like(r)
 
 
 @dataclass(frozen=True)
-class Coulomb:
-    """strength / r"""
-
+class Coulomb(Potential):
+    citation, box_refusal = Citation("a Coulomb potential"), NOT_PERIODIC
     strength: Charge
 
     def __call__(self, r: Array) -> Array:
         return self.strength / r
+
+
+@dataclass(frozen=True)
+class Harmonic(Potential):
+    citation, box_refusal = Citation("a harmonic potential"), NOT_PERIODIC
+    omega: Energy
+
+
+@dataclass(frozen=True)
+class Polynomial(Potential):
+    citation = Citation("a polynomial potential")
+    coefficients: Numbers
+
+    def __call__(self, r: Array) -> Array:
+        return np.polyval(self.coefficients[::-1], r)
+
+
+@dataclass(frozen=True)
+class Morse(Potential):
+    citation = Citation("a Morse potential")
+    depth: Energy
+    width: Length
+
+    def __call__(self, r: Array) -> Array:
+        return np.asarray(self.depth * np.expm1(-r / self.width) ** 2)

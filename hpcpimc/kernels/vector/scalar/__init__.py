@@ -1,0 +1,1 @@
+"""The modules of `vector`, compiled for one double-precision lane: the reference."""

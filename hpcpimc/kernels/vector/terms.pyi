@@ -1,0 +1,3 @@
+from .tiles import TiledAction
+
+class BeadTerms(TiledAction): ...

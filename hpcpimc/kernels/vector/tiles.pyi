@@ -1,0 +1,3 @@
+from hpcpimc.kernels.action import Action
+
+class TiledAction(Action): ...

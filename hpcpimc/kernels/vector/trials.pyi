@@ -1,0 +1,3 @@
+from .terms import BeadTerms
+
+class BeadTrials(BeadTerms): ...

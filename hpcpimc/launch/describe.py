@@ -1,0 +1,87 @@
+"""A job in words, with the defaults that it was given."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from hpcpimc.job.spec import Job
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.layout import Layout
+
+
+def describe_job(engine: Engine, job: Job) -> Iterator[str]:
+    system, run, temperatures = job.system, job.run, job.temperatures
+    kelvin, angstrom = (" K", " A") if job.units == "physical" else ("", "")
+    particles = ", ".join(f"{p.count} {p.species} ({p.statistics})" for p in system.particles)
+    if job.task:
+        yield f"Task {job.task.index}: {job.task if job.task.parameters else 'a repeat of the job'}"
+    names = [group.species for group in system.particles]
+    potentials = [
+        _potential(each) + f" ({names[b]} with {names[a]})" * (len(names) > 1)
+        for (a, b), each in system.pair_potentials.items()
+    ]
+    yield (
+        f"System: {particles} in {system.dimensions}D, "
+        f"pair potential {', '.join(potentials) or 'none'}"
+    )
+    if job.scales.omega:
+        yield f"Trap: harmonic, omega {job.scales.omega:g}{kelvin}"
+    elif system.external_potential:
+        yield f"External potential: {_potential(system.external_potential)}"
+    if box := system.box:
+        yield (
+            f"Box: {' x '.join(f'{side:.6g}' for side in box.lengths)}{angstrom}, density "
+            f"{system.count / box.volume:.6g}, cutoff {box.cutoff:.6g}{angstrom}, "
+            f"{'with' if box.tail_correction else 'without'} tail correction"
+        )
+    if wall := system.confinement:
+        yield (
+            f"Confinement: radius {wall.radius:g}{angstrom}, "
+            f"strength {wall.strength:g}{kelvin}, power {wall.power}"
+        )
+    if len(temperatures) == 1:
+        yield f"Temperature: {temperatures[0]:g}{kelvin}"
+    else:
+        yield (
+            f"Temperatures: {len(temperatures)} from {temperatures[0]:g} to "
+            f"{temperatures[-1]:g}{kelvin}, {'with' if job.tempers else 'without'} tempering"
+        )
+    yield f"Paths: {_paths(job)}"
+    if umbrella := job.sampling.multicanonical:
+        low, high = umbrella.range
+        yield f"Umbrella: flat in the mean {umbrella.axis} from {low:g} to {high:g}{angstrom}"
+    targets = ", ".join(f"{name} {error:g}" for name, error in (run.target_error or {}).items())
+    length = f"{run.sweeps:,}" + f" at most, to errors of {targets}" * bool(targets)
+    yield f"Sweeps: {run.equilibration:,} to equilibrate, then {length}; seed {run.seed}"
+    yield f"Kernel: {engine.describe()}"
+
+
+def _paths(job: Job) -> str:
+    path, unit = job.path, "/K" * (job.units == "physical")
+    if path.modes:
+        text = f"fourier action, {path.modes} modes, summed on {path.slices} slices"
+    else:
+        text = (
+            f"{path.action} action, {path.slices} slices ({path.layers} beads), time step "
+            f"up to {1 / (job.temperatures[0] * path.slices):.3g}{unit}"
+        )
+    if "partial_averaging" not in path.parameters:
+        return text
+    slow = f"; its bias falls only as 1 / {'modes' if path.modes else 'slices'}"
+    return text + (", partially averaged" if path.averaged else slow)
+
+
+def _potential(description: dict[str, Any]) -> str:
+    if "points" in description:
+        first, last = (description["points"][end][0] for end in (0, -1))
+        return f"table of {len(description['points'])} points from {first:.4g} to {last:.4g}"
+    return str(description.get("formula", description["type"]))
+
+
+def describe_layout(layout: Layout) -> str:
+    replicas = layout.walkers // layout.temperatures
+    most = len(layout.walkers_of(0))
+    uneven = f", of which some wait for those with {most}" if layout.walkers % layout.ranks else ""
+    return (
+        f"Walkers: {layout.walkers} (replicas x temperatures = {replicas} x {layout.temperatures}) "
+        f"on {layout.ranks} rank{'s' * (layout.ranks > 1)}{uneven}"
+    )

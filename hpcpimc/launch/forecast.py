@@ -1,0 +1,68 @@
+"""What a job will cost, from a short trial on this machine."""
+
+import time
+from dataclasses import dataclass, replace
+
+from hpcpimc.analysis.targets import check_targets
+from hpcpimc.arrays import Array
+from hpcpimc.launch.memory import STORED_BYTES_PER_BEAD, check_memory, walker_bytes
+from hpcpimc.launch.placement import place_ladder
+from hpcpimc.reader.requests import Request, fix_seed_and_replicas
+from hpcpimc.sampling.blocks import schedules
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.link_tables import checked, compute_tables, slots
+from hpcpimc.sampling.tuning import TUNING_SWEEPS
+from hpcpimc.sampling.walker import Walker
+
+TRIAL_SECONDS = 0.4
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For one replica, where the job leaves their number open."""
+
+    kernel: str
+    temperatures: tuple[float, ...]
+    walkers: int
+    walker_bytes: float
+    gathered_bytes: float  # what rank 0 needs besides, to read or write all walkers
+    disk_bytes: float
+    walker_seconds: float
+
+
+def forecast(request: Request) -> Forecast:
+    check_targets(request.job)
+    check_memory(replace(request.job, replicas=1, temperatures=request.job.temperatures[:1]), 1)
+    job = fix_seed_and_replicas(place_ladder(request.job), ranks=1)
+    coldest = [slot for slot in slots(job) if slot[0] == 0]
+    tables = checked(job, compute_tables(job, coldest))
+    engine = Engine(replace(job, run=replace(job.run, block=None)), tables)
+    beads = job.path.layers * job.system.count
+    state, blocks, merged = (STORED_BYTES_PER_BEAD + 12 * bool(job.system.box)) * beads, 0, 0
+    for kind, schedule in schedules(job).items():
+        count, row = schedule.count(job.run.sweeps), 8 * engine.measurements.widths[kind] + 4
+        blocks += row * count
+        merged += row * (count if schedule.fixed else min(count, schedule.most))
+    return Forecast(
+        kernel=engine.describe(),
+        temperatures=job.temperatures,
+        walkers=job.walkers,
+        walker_bytes=walker_bytes(job),
+        gathered_bytes=3 * job.walkers * (state + merged),
+        disk_bytes=job.walkers * (3 * state + blocks + merged) + 3e5,
+        walker_seconds=job.total_sweeps * _sweep_seconds(engine, request.start),
+    )
+
+
+def _sweep_seconds(engine: Engine, start: Array | None) -> float:
+    walker = Walker(engine, 0)
+    walker.begin(start)
+    sweeps, began = 0, time.perf_counter()
+    while time.perf_counter() - began < TRIAL_SECONDS:
+        walker.sampler.equilibrate(1)
+        sweeps += 1
+        if sweeps % TUNING_SWEEPS == 0:
+            walker.tune(sweeps)
+    began = time.perf_counter()
+    walker.sample(0, sweeps)
+    return (time.perf_counter() - began) / sweeps

@@ -1,0 +1,54 @@
+"""The potentials, by the names that a job gives them."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.model import edges
+from hpcpimc.model.citation import Citation
+from hpcpimc.model.formula import Formula
+from hpcpimc.model.potentials import helium, hydrogen, simple
+from hpcpimc.model.potentials.base import PairPotential, Potential
+from hpcpimc.model.potentials.tabulated import TabulatedPair
+
+PAIR_POTENTIALS: dict[str, type[Potential]] = {
+    "aziz-1979": helium.Aziz1979,
+    "aziz-1987": helium.Aziz1987,
+    "aziz-1995": helium.Aziz1995,
+    "lm2m2": helium.Lm2m2,
+    "silvera-goldman": hydrogen.SilveraGoldman,
+    "buck": hydrogen.Buck,
+    "lennard-jones": simple.LennardJones,
+    "hard-sphere": simple.HardSphere,
+    "coulomb": simple.Coulomb,
+}
+# Functions of x in one dimension, and else of the distance from the origin.
+EXTERNAL_POTENTIALS: dict[str, type[Potential]] = {
+    "harmonic": simple.Harmonic,
+    "polynomial": simple.Polynomial,
+    "morse": simple.Morse,
+    "square-well": edges.SquareWell,
+    "walls": edges.Walls,
+    "coulomb": simple.Coulomb,
+}
+BUILT_IN = PAIR_POTENTIALS | EXTERNAL_POTENTIALS
+USERS_OWN = {"table": Citation("a tabulated potential"), "expression": Citation("the potential")}
+
+
+def built_in(description: Mapping[str, Any]) -> Potential | None:
+    """The potential written as `{type: name, key: value, ...}`, unless it is the user's own."""
+    keys = {key: value for key, value in description.items() if key != "type"}
+    return BUILT_IN[description["type"]](**keys) if description["type"] in BUILT_IN else None
+
+
+def pair_potential(description: Mapping[str, Any]) -> PairPotential:
+    if description["type"] == "expression":
+        return partial(_at_distance, Formula(description["formula"], "r", description["constants"]))
+    return built_in(description) or TabulatedPair(np.array(description["points"]))
+
+
+def _at_distance(formula: Formula, r: Array) -> Array:
+    return formula(r=r)

@@ -1,0 +1,137 @@
+"""The energy and its parts, the heat capacity, and the pressure."""
+
+from collections.abc import Iterable
+from operator import itemgetter
+
+import numpy as np
+
+from hpcpimc.error_bars import blocking
+from hpcpimc.error_bars.jackknife import Formula
+from hpcpimc.error_bars.samples import Samples
+from hpcpimc.job.spec import Job
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators import energy as kernels
+from hpcpimc.model.citation import REVIEW, Citation
+from hpcpimc.observables.base import (
+    Check,
+    Findings,
+    Observable,
+    Quantity,
+    Role,
+)
+
+MIX = Citation(
+    "The energy is the least-variance mix of the thermodynamic and virial estimators", REVIEW
+)
+TOTAL, LEADING = Role.EXTENSIVE, Role.SLOW | Role.OVERVIEW | Role.EXTRAPOLATED
+
+
+class Energy(Observable):
+    kernel, per_species = kernels.Energy, False
+    quantities = {
+        "energy": Quantity("Energy", "K", TOTAL | LEADING, MIX),
+        "energy_thermodynamic": Quantity(
+            "Thermodynamic energy", "K", TOTAL | Role.DETAIL | Role.SETTLING
+        ),
+        "energy_virial": Quantity("Virial energy", "K", TOTAL | Role.DETAIL | Role.WITNESS),
+        "energy_intrinsic": Quantity("Intrinsic energy", "K", TOTAL),
+        "kinetic_energy": Quantity("Kinetic energy", "K", TOTAL | Role.EXTRAPOLATED),
+        "potential_energy": Quantity("Potential energy", "K", TOTAL | Role.WITNESS),
+        "heat_capacity": Quantity("Heat capacity", "k_B", TOTAL | Role.OVERVIEW),
+    }
+
+    def estimator(self) -> Estimator:
+        return kernels.Energy(self.labels, tail_energy(self.job))
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        formulas = {"energy": energy, **self.means("energy_thermodynamic", "energy_virial")}
+        if self.system.free:
+            drift = self.system.dimensions * temperature / 2  # of the centre of mass
+            formulas["energy_intrinsic"] = lambda m: energy(m) - drift
+        return formulas | {
+            "kinetic_energy": lambda m: energy(m) - m["potential_energy"],
+            "potential_energy": itemgetter("potential_energy"),
+            "heat_capacity": lambda m: (
+                (m["energy_product"] - m["energy_thermodynamic"] * m["energy_virial"])
+                / temperature**2
+                + m["virial_slope"]
+            ),
+        }
+
+
+class SpeciesKinetic(Observable):
+    kernel, quantities = kernels.Kinetic, {"kinetic_energy": Energy.quantities["kinetic_energy"]}
+
+    def applies(self) -> bool:
+        return bool(self.suffix)
+
+    def estimator(self) -> Estimator:
+        return kernels.Kinetic(self.labels, self.job.path.layers * self.system.count)
+
+
+class Pressure(Observable):
+    kernel, per_species = kernels.Pressure, False
+    quantities = {"pressure": Quantity("Pressure", "K Å⁻{d}", Role.OVERVIEW)}
+
+    def applies(self) -> bool:
+        return bool(self.system.box and not self.system.external_potential)
+
+    def estimator(self) -> Estimator:
+        return kernels.Pressure(self.labels, self.system.volume, tail_energy(self.job))
+
+
+def tail_energy(job: Job) -> float:
+    """The potential energy of a uniform fluid beyond the cutoff."""
+    box, scales = job.system.box, job.scales
+    if not (box and box.tail_correction):
+        return 0
+    return sum(
+        scales.counts[a] * scales.counts[b] / (2 if a == b else 1) / box.volume
+        * interaction.tail(box.cutoff, scales.dimensions)
+        for (a, b), interaction in scales.interactions.items()
+    )  # fmt: skip
+
+
+def mix(share: float) -> Formula:
+    return lambda m: (1 - share) * m["energy_virial"] + share * m["energy_thermodynamic"]
+
+
+def best_share(samples: Samples) -> float:
+    """The share of the thermodynamic estimator in the mix of least variance.
+
+    It is fitted to a few hundred long blocks: enough that the fit does not flatter the error.
+    """
+    virial, thermodynamic = samples.series["energy_virial"], samples.series["energy_thermodynamic"]
+    level = max(0, min((virial.size // 256).bit_length(), virial.shape[1].bit_length()) - 1)
+    base, gap = blocking.coarsen(virial, level), blocking.coarsen(thermodynamic - virial, level)
+    base, gap = base - base.mean(), gap - gap.mean()
+    if gap.size < 16 or not np.abs(gap).max() > 1e-9 * np.abs(virial).max():
+        return 0
+    return float(-np.sum(base * gap) / np.sum(gap**2))
+
+
+def _if_estimators_disagree(found: Findings) -> list[str]:
+    gap = found.samples.estimate(
+        lambda m: m["energy_thermodynamic"] - m["energy_virial"], found.level
+    )
+    allowed = 6 * gap.error + 1e-9 * abs(found.observables["energy"].mean)
+    return found.fluctuating if gap.reliable and abs(gap.mean) > allowed else []
+
+
+def _if_contact_is_rare(found: Findings) -> Iterable[str]:
+    """A classical particle's virial energy is constant between contacts with a wall or step."""
+    classical = found.job.scales.edge and found.temperature > found.job.scales.frequency
+    return found.observables if classical and found.samples.is_rare("energy_virial") else ()
+
+
+ESTIMATORS_DISAGREE = Check(
+    "estimators disagree",
+    "The paths are not in equilibrium: run longer.",
+    _if_estimators_disagree,
+    stage=3,
+)
+RARE_CONTACT = Check(
+    "edge met too rarely",
+    "Its part in the energy was not sampled: run longer.",
+    _if_contact_is_rare,
+)

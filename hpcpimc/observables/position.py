@@ -1,0 +1,55 @@
+"""The mean position along each axis on which the external potential has several wells."""
+
+from collections.abc import Iterator, Mapping
+
+from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.error_bars.jackknife import Formula
+from hpcpimc.error_bars.samples import CurveBlocks
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators import correlation as kernels
+from hpcpimc.observables.base import Check, CurveDescription, Findings, Observable, Quantity, Role
+
+
+class Position(Observable):
+    per_species = False
+    quantities = {f"mean_{axis}": Quantity(f"Mean {axis}", "Å", Role.SLOW) for axis in "xyzr"}
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        for index, axis in enumerate("rxyz", start=-1):
+            if self._has(axis):
+                yield f"_{axis}", kernels.Position(self.labels, index)
+            wells = self.job.wells.get(axis)
+            for n, barrier in enumerate(wells.barriers if wells else ()):
+                yield f"_{axis}{n}", kernels.BeyondBarrier(self.labels, index, barrier)
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        return self.means(*(f"mean_{axis}" for axis in "xyzr" if self._has(axis)))
+
+    def _has(self, axis: str) -> bool:
+        umbrella = self.job.sampling.multicanonical
+        return axis in self.job.wells or bool(umbrella and umbrella.axis == axis)
+
+
+class OneBodyCurve(CurveDescription):
+    """A curve that is reliable only if the particles have tried each well."""
+
+    def problems(self, stored: CurveBlocks, observables: Mapping[str, Estimate]) -> tuple[str, ...]:
+        for name in Position.quantities:
+            if name in observables and not observables[name].reliable:
+                return observables[name].problems + stored.problems
+        return super().problems(stored, observables)
+
+
+def _if_rare(found: Findings) -> Iterator[str]:
+    for axis, wells in found.job.wells.items():
+        barriers = (f"beyond_barrier_{axis}{n}" for n in range(len(wells.barriers)))
+        if any(map(found.samples.is_rare, barriers)):
+            alike = wells.mirrored and found.job.system.count == 1
+            yield from [f"mean_{axis}"] if alike else found.observables
+
+
+RARE_TUNNELLING = Check(
+    "tunnelling too rare",
+    "The particles hardly crossed a barrier: temper, or let sampling.multicanonical span it.",
+    _if_rare,
+)

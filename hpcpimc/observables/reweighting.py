@@ -1,0 +1,62 @@
+"""The weights of runs that sample another distribution, and the fermions' sign."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hpcpimc.error_bars.jackknife import Formula
+from hpcpimc.kernels.estimators import weights as kernels
+from hpcpimc.model.citation import Citation
+from hpcpimc.observables.base import (
+    Check,
+    Findings,
+    Observable,
+    Quantity,
+)
+
+FEWEST_VISITS = 0.02  # of an umbrella's node, over the mean
+LEAST_SIGN = 10  # in its own errors. Below that, a ratio's error bar means little.
+METHOD = Citation("Averages over fermions are weighted by the sign of the permutation")
+
+
+class Weights(Observable):
+    kernel, per_species = kernels.Weights, False
+
+    def applies(self) -> bool:
+        return self.job.reweights
+
+
+class Sign(Observable):
+    quantities, per_species = {"sign": Quantity("Sign", method=METHOD)}, False
+
+    def applies(self) -> bool:
+        return bool(self.system.fermions)
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        return {"sign": lambda m: m["weight"] / m["absolute_weight"]}
+
+
+def _if_sign_is_small(found: Findings) -> Iterable[str]:
+    sign = found.observables.get("sign")
+    small = sign and not sign.mean > LEAST_SIGN * np.nan_to_num(sign.error)
+    return found.observables if small else ()
+
+
+def _if_visits_are_uneven(found: Findings) -> Iterable[str]:
+    visits = found.samples.umbrella_visits
+    even = visits is None or np.all(visits.min(axis=1) > FEWEST_VISITS * visits.mean(axis=1))
+    return () if even else found.observables
+
+
+SMALL_SIGN = Check(
+    "sign too small",
+    "Even and odd permutations cancel within the noise, so these results mean nothing: run "
+    "longer, raise the temperature, or take fewer fermions.",
+    _if_sign_is_small,
+)
+UNEVEN_UMBRELLA = Check(
+    "umbrella not flat",
+    "Part of its range was hardly visited: start a run with a longer run.equilibration, or "
+    "check the range.",
+    _if_visits_are_uneven,
+)

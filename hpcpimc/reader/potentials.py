@@ -1,0 +1,175 @@
+"""The keys of pair and external potentials. A potential becomes {type: name, key: value, ...}."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, Field, dataclass, fields
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from hpcpimc.errors import InputError
+from hpcpimc.model.formula import Formula
+from hpcpimc.model.potentials.base import Potential
+from hpcpimc.model.potentials.tabulated import Interpolant
+from hpcpimc.model.registry import EXTERNAL_POTENTIALS, PAIR_POTENTIALS
+from hpcpimc.reader import quantities
+from hpcpimc.reader.files.document import InnerKeyError, choose, suggest
+from hpcpimc.reader.files.table import read_table
+from hpcpimc.reader.files.text import user_path
+
+Description = dict[str, Any]
+REQUIRED = object()
+
+# The units of length and energy of each LAMMPS style. Those of `lj` are the job's own.
+LAMMPS_UNITS = {
+    "real": ("angstrom", "kcal/mol"),
+    "metal": ("angstrom", "eV"),
+    "electron": ("bohr", "hartree"),
+    "si": ("m", "J"),
+    "cgs": ("cm", "erg"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    read: Callable[[Any, bool], Any]  # of the value, and whether the units are physical
+    default: Any = REQUIRED  # None: left out
+
+
+def _parameter(field: Field[Any]) -> Parameter:
+    kind, default = get_args(field.type)[1], REQUIRED if field.default is MISSING else field.default
+    if lists := {"lengths": _lengths, "numbers": _numbers}.get(kind):
+        return Parameter(lists, default)
+    read = quantities.nonzero_quantity if "times" in kind else quantities.positive_quantity
+    return Parameter(lambda value, physical: read(value, kind, physical), default)
+
+
+def _text(value: object, physical: bool) -> str:
+    if isinstance(value, list | dict):
+        raise ValueError(f"expected text, not {quantities.describe(value)}. Put it in quotes.")
+    return str(value)
+
+
+def _numbers(value: object, physical: bool) -> list[float]:
+    if not isinstance(value, list) or not value:
+        raise ValueError("expected a list of numbers, from the constant term up.")
+    return [quantities.number(each) for each in value]
+
+
+def _lengths(value: object, physical: bool) -> list[float]:
+    listed = value if isinstance(value, list) else [value]
+    return [quantities.positive_quantity(each, "length", physical) for each in listed]
+
+
+def _constants(value: object, physical: bool) -> dict[str, float]:
+    if not isinstance(value, dict):
+        raise ValueError("expected names and numbers, as in {a: 1.5}.")
+    constants = {}
+    for name, each in value.items():
+        try:
+            constants[name] = quantities.number(each)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error} Constants are in the job's units.") from None
+    return constants
+
+
+def _points(value: Any, physical: bool) -> list[list[float]]:
+    try:
+        points = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError("expected a list of pairs of numbers.") from None
+    Interpolant(points)
+    return list(points.tolist())
+
+
+def _keys_of(potentials: Mapping[str, type[Potential]]) -> dict[str, dict[str, Parameter]]:
+    """Each potential's fields, with readers that suit their annotations."""
+    keys = {
+        name: {field.name: _parameter(field) for field in fields(potential)}
+        for name, potential in potentials.items()
+    }
+    return {"none": {}, **keys, **OWN}
+
+
+OWN: dict[str, dict[str, Parameter]] = {
+    "table": {
+        **dict.fromkeys(("file", "keyword", "length_unit", "energy_unit"), Parameter(_text, None)),
+        "points": Parameter(_points, None),
+    },
+    "expression": {"formula": Parameter(_text), "constants": Parameter(_constants, {})},
+}
+PAIR_KEYS, EXTERNAL_KEYS = _keys_of(PAIR_POTENTIALS), _keys_of(EXTERNAL_POTENTIALS)
+
+
+def read_potential(
+    value: object, keys: Mapping[str, Mapping[str, Parameter]], physical: bool
+) -> Description | None:
+    """The potential's keys, with their defaults filled in. Raises ValueError."""
+    given = {"type": value} if isinstance(value, str) else value
+    if given is None:
+        return None
+    if not isinstance(given, dict) or "type" not in given:
+        raise ValueError("expected a name, or keys with a type, as in {type: lennard-jones, ...}.")
+    try:
+        name = choose(given["type"], keys)
+    except ValueError as error:
+        raise error if isinstance(value, str) else InnerKeyError(("type",), str(error)) from None
+    parameters = keys[name]
+    for key in given:
+        if key != "type" and key not in parameters:
+            fix = suggest(key, parameters) if parameters else "It has no parameters."
+            if name == "expression" and given[key] is None:
+                fix = "A formula with a comma needs quotes."
+            raise InnerKeyError((key,), f"unknown key for {name}. {fix}")
+    result: Description = {"type": name}
+    for key, parameter in parameters.items():
+        if given.get(key) is not None:
+            try:
+                result[key] = parameter.read(given[key], physical)
+            except ValueError as error:
+                raise InnerKeyError((key,), str(error)) from None
+        elif parameter.default is REQUIRED:
+            form = "".join(f", {k}: ..." for k, p in parameters.items() if p.default is REQUIRED)
+            raise InnerKeyError((key,), f"this key is missing. Write {{type: {name}{form}}}.")
+        elif parameter.default is not None:
+            result[key] = parameter.default
+    if name == "expression":
+        try:
+            Formula(result["formula"], "r" if keys is PAIR_KEYS else "rxyz", result["constants"])
+        except ValueError as error:
+            raise InnerKeyError(("formula",), str(error)) from None
+    return result
+
+
+def with_points(table: Description, folder: Path | None, physical: bool) -> Description:
+    """A table with its `points` in the job's units. A stored job has no `folder`, and has them."""
+    if folder is None:
+        return table
+    if ("file" in table) == ("points" in table):
+        raise InnerKeyError(
+            ("file",), "give either a file or the points, as in {type: table, file: v.dat}."
+        )
+    points, units = np.array(table.get("points")), (None, None)
+    lengths, energies = table.get("length_unit"), table.get("energy_unit")
+    if "file" in table:
+        try:
+            read = read_table(folder / user_path(table["file"]), table.get("keyword"))
+        except InputError as error:
+            raise InnerKeyError(("file",), str(error)) from None
+        points = read.points
+        if read.lammps and physical and not (lengths and energies):
+            if read.units not in LAMMPS_UNITS:
+                raise InnerKeyError(
+                    ("file",),
+                    "this LAMMPS table does not name physical units. Give length_unit and "
+                    "energy_unit: angstrom and kcal/mol for `real`, angstrom and eV for `metal`.",
+                )
+            units = LAMMPS_UNITS[read.units]  # type: ignore[assignment]
+    factors = []
+    for kind, unit in (("length", lengths or units[0]), ("energy", energies or units[1])):
+        try:
+            factors.append(quantities.unit_size(unit, kind, physical) if unit else 1.0)
+        except ValueError as error:
+            raise InnerKeyError((f"{kind}_unit",), str(error)) from None
+    source = {key: table[key] for key in table if "file" in table and key != "points"}
+    return {"type": "table", **source, "points": (points * factors).tolist()}

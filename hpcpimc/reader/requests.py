@@ -1,0 +1,159 @@
+"""The way in: from what a user wrote to a job that can be launched."""
+
+import math
+import os
+import secrets
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hpcpimc.arrays import Array
+from hpcpimc.errors import InputError
+from hpcpimc.job.spec import Job, Task
+from hpcpimc.reader.files.document import Document, JobKeyError
+from hpcpimc.reader.files.text import user_path
+from hpcpimc.reader.files.xyz import read_start
+from hpcpimc.reader.resolve import resolve
+from hpcpimc.reader.scan import expand, take_scan
+from hpcpimc.reader.schema import validate
+from hpcpimc.reader.search import expand_search, take_search
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+# The keys that may change between launches of one run.
+ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_every", "run.hdf5")
+# With these, the keys in which runs may differ and still estimate the same numbers.
+SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A job, and what is not part of its physics."""
+
+    job: Job
+    start: Array | None
+    output: Path | None
+
+
+def read_requests(
+    source: Source, assignments: Iterable[str] = (), task: int | None = None
+) -> list[Request]:
+    """The job; or that task of it; or, if it has a scan, all of its tasks."""
+    if isinstance(source, Mapping):
+        document, output = Document.from_mapping(source), None
+    else:
+        path = user_path(source)
+        document, output = Document.from_file(path), Path(path.stem)
+    for assignment in assignments:
+        document.assign(assignment)
+    try:
+        scan, search = take_scan(document), take_search(document)
+        if search and scan:
+            raise JobKeyError(
+                ("path", "time_step"),
+                "auto makes a scan of its own. Add path.slices to the job's scan instead: "
+                "analyze extrapolates over them.",
+            )
+    except JobKeyError as problem:
+        raise document.error(problem) from None
+    if search:
+        tasks = expand_search(document, _request(None, document, output).job, search, task)
+    else:
+        tasks = expand(document, scan, task)
+    return [_request(each, variant, output) for each, variant in tasks]
+
+
+def _request(task: Task | None, document: Document, output: Path | None) -> Request:
+    try:
+        given = validate(document.tree)
+        job = replace(resolve(given, document.folder), task=task)
+        start = _read_start(document.folder, job)
+    except JobKeyError as problem:
+        raise document.error(problem) from None
+    if given.output:
+        output = document.folder / user_path(given.output)
+    return Request(job, start, output)
+
+
+def stored_job(tree: dict[str, Any]) -> Job:
+    """The inverse of `Job.to_dict`. It reads no other file."""
+    try:
+        return resolve(validate(tree), None)
+    except JobKeyError as problem:
+        raise ValueError(f"its job's {'.'.join(map(str, problem.key))}: {problem}") from None
+
+
+def fix_seed_and_replicas(job: Job, ranks: int, stored: Job | None = None) -> Job:
+    """The job with its seed and replicas fixed: as they were stored, or else for this launch.
+
+    An open ladder becomes the stored one, if that has the same ends.
+    """
+    if stored and job.temperatures == (stored.temperatures[0], stored.temperatures[-1]):
+        job = with_ladder(job, stored.temperatures) if job.ladder_is_open else job
+    replicas = stored.replicas if stored else math.ceil(ranks / len(job.temperatures))
+    seed = stored.run.seed if stored else secrets.randbits(48)
+    return replace(
+        job,
+        task=job.task or (stored.task if stored else None),
+        replicas=job.replicas or replicas,
+        run=replace(job.run, seed=seed if job.run.seed is None else job.run.seed),
+    )
+
+
+def with_ladder(job: Job, temperatures: Iterable[float]) -> Job:
+    """No default depends on the temperatures between the two ends."""
+    return replace(job, temperatures=tuple(temperatures), ladder_is_open=False)
+
+
+def shares_ladder(job: Job) -> bool:
+    """Whether its scan needs one ladder placed for all tasks, so that they can be extrapolated."""
+    task = job.task
+    return bool(job.ladder_is_open and task and task.step_keys == set(task.parameters) != set())
+
+
+def differences(job: Job, stored: Job) -> list[str]:
+    """What keeps `job` from continuing the `stored` one."""
+    new, old = (_keys(each) | {"task": each.stream} for each in (job, stored))
+    return [
+        f"{key} is {new.get(key, 'absent')} (stored: {old.get(key, 'absent')})"
+        for key in new | old
+        if key not in ADJUSTABLE and new.get(key) != old.get(key)
+    ]
+
+
+def model_keys(job: Job) -> dict[str, Any]:
+    """What runs must share to be pooled."""
+    keys = _keys(job)
+    return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING}
+
+
+def _read_start(folder: Path, job: Job) -> Array | None:
+    if job.system.start is None:
+        return None
+    try:
+        return read_start(folder / user_path(job.system.start), job)
+    except InputError as error:
+        raise JobKeyError(("system", "start"), str(error)) from None
+
+
+def _keys(job: Job) -> dict[str, Any]:
+    """A table counts by its points, wherever and in whichever units its file holds them."""
+    tree = job.to_dict(with_tables=True)
+    tree["run"].pop("target_error", None)  # it is adjustable, and has keys of its own
+    keys = _flatten(tree)
+    for key in [key for key in keys if key.endswith("potential.points")]:
+        keys[key] = f"a table with checksum {zlib.crc32(repr(keys[key]).encode()):08x}"
+        for source in ("file", "keyword", "length_unit", "energy_unit"):
+            keys.pop(key.removesuffix("points") + source, None)
+    return keys
+
+
+def _flatten(value: Any, key: str = "") -> dict[str, Any]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = dict(enumerate(value))
+    if not isinstance(value, dict):
+        return {key.lstrip("."): value}
+    parts = (_flatten(item, f"{key}.{part}") for part, item in value.items())
+    return {name: item for part in parts for name, item in part.items()}

@@ -1,0 +1,120 @@
+"""Fills in a job's defaults, and checks the keys against each other."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from hpcpimc.job import spec
+from hpcpimc.model.scales import Kinds
+from hpcpimc.model.waves import most_wavenumber
+from hpcpimc.observables import CURVES
+from hpcpimc.observables.orbitals import Orbitals
+from hpcpimc.reader import schema
+from hpcpimc.reader.files.document import JobKeyError, Key
+from hpcpimc.reader.limits import check_external, check_interaction
+from hpcpimc.reader.path import resolve_path
+from hpcpimc.reader.potentials import OWN
+from hpcpimc.reader.quantities import rounded
+from hpcpimc.reader.sampling import resolve_sampling
+from hpcpimc.reader.scales import find_scales
+from hpcpimc.reader.system import errors_at, pair_key, resolve_system, with_confinement
+
+
+def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
+    """Files are read from `folder`. A stored job has none, and was checked when it was new."""
+    ladder = given.temperatures if isinstance(given.temperatures, schema.Ladder) else None
+    temperatures = _temperatures(ladder.temperatures() if ladder else given.temperatures)
+    system = resolve_system(given.system, given.units, folder)
+
+    def key_of(kinds: Kinds) -> Key:
+        return pair_key(given.system, system, kinds)
+
+    scales = find_scales(system, given.units, temperatures, key_of)
+    job = spec.Job(
+        units=given.units,
+        system=with_confinement(given.system, system, scales),
+        temperatures=temperatures,
+        replicas=given.replicas,
+        path=resolve_path(given.path, scales, temperatures[0], system.cutoff),
+        sampling=spec.Sampling((), given.sampling.tempering, given.sampling.precision),
+        run=spec.Run(**given.run.model_dump()),
+        measure=tuple(sorted(set(given.measure or []))),
+        histograms=spec.Histograms(0, 0, 0, 0),
+        scales=scales,
+        ladder_is_open=bool(ladder and not ladder.count),
+    )
+    if job.system.confinement and job.extent < 0.5 * scales.cluster_radius:
+        raise JobKeyError(  # it would crush pairs into the spline's flat core
+            ("system", "confinement", "radius"),
+            f"{system.count} particles cannot fit in it: their cluster has a radius of about "
+            f"{scales.cluster_radius:.2g}. Raise it, or check its unit.",
+        )
+    for kinds, interaction in scales.interactions.items() if folder else ():
+        with errors_at(key_of(kinds)):
+            described = system.pair_potentials.get(kinds) or system.external_potential or {}
+            check_interaction(job, interaction, own=described["type"] in OWN)
+    if folder:
+        with errors_at(("system", "external_potential")):
+            check_external(job)
+    _check_measure(job)
+    return replace(
+        job,
+        sampling=resolve_sampling(given.sampling, job),
+        histograms=_histograms(given.histograms, job),
+    )
+
+
+def _check_measure(job: spec.Job) -> None:
+    for curve in (each(job) for each in CURVES if each.word in job.measure):
+        for refused, reason in curve.refusals():
+            if refused:
+                raise JobKeyError(("measure",), f"{reason.format(curve.word)}. Remove it.")
+
+
+def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
+    scales, box, coldest = job.scales, job.system.box, job.temperatures[0]
+    if box and given.radius and given.radius > job.extent * (1 + 1e-9):
+        raise JobKeyError(
+            ("histograms", "radius"), f"must not exceed half the box's side, {job.extent:.6g}."
+        )
+    # Three peaks of a liquid's structure factor, or the momenta of a lone particle.
+    if box:
+        length = (box.volume / job.system.count) ** (1 / scales.dimensions)
+        if not scales.interactions:
+            length = min(length, 4 * scales.thermal_length(job.temperatures[-1]))
+    else:
+        length = scales.spacing or 4 * (scales.trap_width(coldest) or job.extent / 8)
+    highest = most_wavenumber(box.lengths) if box else math.inf
+    if given.wavenumber and given.wavenumber > highest:
+        raise JobKeyError(("histograms", "wavenumber"), f"in this box it is at most {highest:.3g}.")
+    return spec.Histograms(
+        given.bins,
+        given.radius or (job.extent if box else rounded(job.extent, 3)),
+        given.waves or (200 if box else 40),
+        given.wavenumber or rounded(min(6 * math.pi / length, 0.99 * highest), 3),
+        _orbitals(given.orbitals, job),
+    )
+
+
+def _orbitals(given: list[float] | None, job: spec.Job) -> tuple[float, float] | None:
+    if given is not None and len(given) != 2:
+        raise JobKeyError(("histograms", "orbitals"), "give two lengths: [finest detail, range].")
+    if job.system.box or Orbitals.word not in job.measure:
+        return None
+    scales = job.scales
+    width = max(scales.trap_width(job.temperatures[0]), scales.spacing, scales.largest("size"))
+    width, radius = given or (rounded(width or job.extent / 2, 3), rounded(1.2 * job.extent, 3))
+    return width, radius
+
+
+def _temperatures(given: Any) -> tuple[float, ...]:
+    temperatures = tuple(sorted(given))
+    for lower, higher in pairwise(temperatures):
+        if math.isclose(lower, higher):
+            raise JobKeyError(
+                ("temperatures",),
+                f"{lower:g} is given twice. For independent copies, set 'replicas'.",
+            )
+    return temperatures

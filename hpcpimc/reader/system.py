@@ -1,0 +1,186 @@
+"""Fills in the defaults of a job's `system`, and checks its keys against each other."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from pathlib import Path
+
+from hpcpimc.job import spec
+from hpcpimc.job.species import SPECIES, find_species
+from hpcpimc.model.registry import BUILT_IN
+from hpcpimc.model.scales import Kinds, Scales
+from hpcpimc.reader import quantities, schema
+from hpcpimc.reader.files.document import InnerKeyError, JobKeyError, Key, suggest
+from hpcpimc.reader.potentials import PAIR_KEYS, Description, read_potential, with_points
+
+MOST_SPECIES = 8
+# With a mass, these would pass for an ideal gas.
+UNCLEAR = {"he": "He4 or He3", "helium": "He4 or He3", "hydrogen": "H2 or D2"}
+COMMON = ("system", "pair_potential")
+NONE = {"type": "none"}
+
+
+def resolve_system(given: schema.System, units: str, folder: Path | None) -> spec.System:
+    """The system without its confinement, whose default needs the system's scales."""
+    particles = tuple(_particles(each, n, units) for n, each in enumerate(given.particles))
+    _check_names(particles)
+    pairs = {
+        kinds: _load(key, potential, units, folder)
+        for kinds, (key, potential) in _pair_potentials(given, particles).items()
+        if potential["type"] != "none"
+    }
+    external = given.external_potential
+    if external and external["type"] != "none":
+        external = _load(("system", "external_potential"), external, units, folder)
+    else:
+        external = None
+    box = _box(given.box, given.dimensions, particles, units) if given.box else None
+    return spec.System(given.dimensions, particles, pairs, external, None, box, given.start)
+
+
+def pair_key(given: schema.System, system: spec.System, kinds: Kinds) -> Key:
+    """Where the potential between those kinds was written."""
+    if kinds[0] == len(system.particles):
+        return ("system", "external_potential")
+    return _pair_potentials(given, system.particles)[kinds][0]
+
+
+def with_confinement(given: schema.System, system: spec.System, scales: Scales) -> spec.System:
+    key = ("system", "confinement")
+    if given.confinement is None:
+        held = not system.free or system.count == 1 or scales.holds_together
+        if held or "confinement" in given.model_fields_set:
+            return system
+    if system.box:
+        raise JobKeyError(key, "a periodic box has no centre of mass to confine about. Remove it.")
+    wall, depth = given.confinement or schema.Confinement(), scales.largest("depth")
+    if not depth and not (wall.radius and wall.strength):
+        raise JobKeyError(
+            key,
+            "without a pair potential that attracts there is no default. Give its radius and "
+            "strength, or an external_potential, or a box.",
+        )
+    radius = wall.radius or quantities.rounded(scales.confinement_radius, 3)
+    strength = wall.strength or quantities.rounded(depth, 5)
+    return replace(system, confinement=spec.Confinement(radius, strength, wall.power))
+
+
+@contextmanager
+def errors_at(key: Key) -> Iterator[None]:
+    """Turns a ValueError into a problem with that key."""
+    try:
+        yield
+    except ValueError as error:
+        raise JobKeyError((*key, *getattr(error, "key", ())), str(error)) from None
+
+
+def _particles(given: schema.Particles, index: int, units: str) -> spec.Particles:
+    key = ("system", "particles", index)
+    known = find_species(given.species)
+    if known and units == "reduced":
+        raise JobKeyError(
+            (*key, "species"),
+            f"{known.name} is defined in kelvin and angstrom. "
+            "Use 'units: physical', or a name of your own.",
+        )
+    if not known and units == "physical" and given.species.lower() in UNCLEAR:
+        fix = UNCLEAR[given.species.lower()]
+        raise JobKeyError((*key, "species"), f"which one? Write {fix}, or a name of your own.")
+    if not known and units == "physical" and not given.mass:
+        names = ", ".join(each.name for each in SPECIES)
+        raise JobKeyError(
+            (*key, "species"),
+            f"'{given.species}' is not known. Choose from {names}, or give its mass.",
+        )
+    statistics = given.statistics or (known.statistics if known else "boltzmann")
+    mass = given.mass or (known.mass if known else 1.0)
+    return spec.Particles(known.name if known else given.species, given.count, statistics, mass)
+
+
+def _check_names(particles: tuple[spec.Particles, ...]) -> None:
+    """In a mixture, the species' names become part of those of observables."""
+    names = [each.species for each in particles]
+    if len(names) > MOST_SPECIES:
+        raise JobKeyError(("system", "particles"), f"a mixture has at most {MOST_SPECIES} species.")
+    for index, name in enumerate(names):
+        key = ("system", "particles", index, "species")
+        if name in names[:index]:
+            raise JobKeyError(key, f"{name} is listed twice. Add the counts, or use another name.")
+        if len(names) > 1 and not re.fullmatch(r"[\w+-]+", name):
+            raise JobKeyError(key, "in a mixture, a name has only letters, digits, _, + and -.")
+
+
+def _pair_potentials(
+    given: schema.System, particles: tuple[spec.Particles, ...]
+) -> dict[Kinds, tuple[Key, Description]]:
+    """For each pair of kinds, its potential and the key that gave it."""
+    names = [each.species for each in particles]
+    pairs: dict[Kinds, tuple[Key, Description]] = {}
+    for index, entry in enumerate(given.pair_potentials or ()):
+        key = ("system", "pair_potentials", index)
+        listed = [known.name if (known := find_species(n)) else n for n in entry.between]
+        if len(listed) != 2:
+            raise JobKeyError((*key, "between"), "name two species, as in [He4, H2].")
+        if unknown := next((name for name in listed if name not in names), None):
+            fix = suggest(unknown, names)
+            raise JobKeyError((*key, "between"), f"'{unknown}' is not among the particles. {fix}")
+        b, a = sorted(map(names.index, listed))
+        if (a, b) in pairs:
+            raise JobKeyError((*key, "between"), "this pair is listed twice. Remove one of them.")
+        pairs[a, b] = ((*key, "potential"), entry.potential)
+    for b, a in combinations_with_replacement(range(len(names)), 2):
+        if a == b and len(names) > 1 and particles[a].count == 1:
+            pairs[a, b] = (COMMON, NONE)  # a lone dopant
+        elif (a, b) not in pairs and given.pair_potential:
+            pairs[a, b] = (COMMON, given.pair_potential)
+        elif (a, b) not in pairs:
+            pairs[a, b] = (COMMON, _default_potential(names[b], names[a]))
+    return dict(sorted(pairs.items()))
+
+
+def _default_potential(*names: str) -> Description:
+    first, second = (known.pair_potential if (known := find_species(n)) else NONE for n in names)
+    if first != second:
+        raise JobKeyError(
+            ("system", "pair_potentials"),
+            f"there is no default between {names[0]} and {names[1]}. Add "
+            f"{{between: [{names[0]}, {names[1]}], potential: ...}}, where `none` is allowed.",
+        )
+    return read_potential(first, PAIR_KEYS, physical=True) or NONE
+
+
+def _load(key: Key, potential: Description, units: str, folder: Path | None) -> Description:
+    with errors_at(key):
+        known = BUILT_IN.get(potential["type"])
+        if units == "reduced" and known and known.physical:
+            raise InnerKeyError(
+                (), f"{potential['type']} is in kelvin and angstrom. Use 'units: physical'."
+            )
+        if potential["type"] == "table":
+            return with_points(potential, folder, units == "physical")
+    return potential
+
+
+def _box(
+    given: schema.Box, dimensions: int, particles: tuple[spec.Particles, ...], units: str
+) -> spec.Box:
+    key = ("system", "box")
+    if (given.density is None) == (given.lengths is None):
+        raise JobKeyError(key, "give either its density or its lengths, as in {density: 0.0218}.")
+    if given.lengths is None:
+        with errors_at((*key, "density")):
+            kind = f"density in {dimensions}D"
+            density = quantities.positive_quantity(given.density, kind, units == "physical")
+        lengths = [(sum(each.count for each in particles) / density) ** (1 / dimensions)]
+    else:
+        lengths = given.lengths
+    if len(lengths) not in (1, dimensions):
+        raise JobKeyError((*key, "lengths"), f"give {dimensions} sides, or one for all.")
+    half = min(lengths) / 2
+    if given.cutoff and given.cutoff > half and not math.isclose(given.cutoff, half):
+        raise JobKeyError((*key, "cutoff"), f"must not exceed half the shortest side, {half:.6g}.")
+    sides = tuple(lengths * (dimensions // len(lengths)))
+    return spec.Box(sides, min(given.cutoff or half, half), given.tail_correction)

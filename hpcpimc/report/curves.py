@@ -1,0 +1,46 @@
+"""Curves, with their error bands."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from hpcpimc.error_bars.estimate import Curve
+from hpcpimc.observables import curves_of
+from hpcpimc.report.labels import Run, in_units, with_unit
+from hpcpimc.report.style import Plot, a_few, colours, finish
+
+CAPTION = "Bands are one standard error. Dashed lines have unreliable ones."
+
+
+def curve_plots(runs: Sequence[Run]) -> Iterator[tuple[str, Plot]]:
+    for name in dict.fromkeys(name for run in runs for name in run.results.results[0].curves):
+        yield name, Plot("Curves", CAPTION, partial(_bands, runs, name))
+
+
+def _bands(runs: Sequence[Run], name: str, figure: Figure) -> None:
+    """A line for a few temperatures of a run, or for the coldest of a few points of a scan."""
+    runs = [run for run in runs if name in run.results.results[0].curves]
+    first, lines = runs[0].results, []
+    for run in a_few(runs):
+        for at in a_few(run.results.results) if len(runs) == 1 else run.results.results[:1]:
+            lines.append((run.label_at(at.temperature), at.curves[name]))
+    axes = figure.subplots()
+    (label, curve), described = lines[0], curves_of(first._job)[name]
+    if curve.tau is not None:
+        axes.set_title(label, fontsize=9)
+        lines = [
+            (
+                f"q = {curve.x[n]:.3g} {in_units('Å⁻¹', first)}",
+                Curve(curve.tau, curve.mean[n], curve.error[n], curve.reliable),
+            )
+            for n in a_few(range(len(curve.x)))
+        ]
+    for (label, curve), colour in zip(lines, colours(len(lines)), strict=True):
+        style = described.marker + ("-" if curve.reliable else "--")
+        axes.plot(curve.x, curve.mean, style, color=colour, label=label)
+        low, high = curve.mean - curve.error, curve.mean + curve.error
+        axes.fill_between(curve.x, low, high, color=colour, alpha=0.25, linewidth=0)
+    x, (title, unit) = described.axes
+    title += f" of {described.suffix[1:].replace('.', '-')}" * bool(described.suffix)
+    finish(axes, with_unit(*x, first), with_unit(title, unit, first))

@@ -1,0 +1,1 @@
+"""Walkers and ladders, with no files and no clock."""

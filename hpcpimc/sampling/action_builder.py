@@ -1,0 +1,131 @@
+"""Puts together the compiled action of a job, with paths of its own."""
+
+import importlib
+import math
+from dataclasses import dataclass
+from types import ModuleType
+from typing import cast
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Confinement, Job
+from hpcpimc.kernels.action import Action
+from hpcpimc.kernels.actions.edges import SquareWell, Walls
+from hpcpimc.kernels.actions.line import LineAction
+from hpcpimc.kernels.actions.reweighting import Fermions
+from hpcpimc.kernels.fourier import FourierPaths
+from hpcpimc.kernels.paths import Paths
+from hpcpimc.model import edges
+from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
+from hpcpimc.model.fields import Field
+from hpcpimc.model.pair_product.table import LinkTable, Tables
+from hpcpimc.model.scales import Kinds
+from hpcpimc.model.spline import Spline
+
+FEWEST_TO_SEARCH = 60  # particles in a box. With fewer, a search saves no time.
+WIDEST_CORE = 0.6  # of the cutoff. A wider one is hardly cheaper to weigh than the whole.
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """All of the smooth potential but the pairs. If it is `free`, nothing depends on the origin.
+
+    The kernels search for the pairs within a finite `cutoff`, and else weigh all. If there is a
+    `core`, they first test a proposal on the pairs within that distance.
+    """
+
+    omega: float
+    fields: tuple[Field, ...]
+    confinement: Confinement | None
+    free: bool
+    cutoff: float
+    core: float
+
+
+@dataclass(frozen=True)
+class ActionBuilder:
+    """`kernel` names the compiled variant. The paths last `turns` times the job's beta."""
+
+    job: Job
+    kernel: str
+    splines: dict[Kinds, Spline]
+    tables: Tables
+    turns: int = 1
+
+    def new_action(self) -> Action:
+        job, edge = self.job, self.job.scales.edge
+        action = self._smooth_action()
+        if isinstance(edge, edges.Walls):
+            action = Walls(action, edge.lengths)
+        elif edge:
+            action = SquareWell(action, edge.depth, edge.radius)
+        return Fermions(action, job.system.fermions) if job.system.fermions else action
+
+    def _smooth_action(self) -> Action:
+        path, scales = self.job.path, self.job.scales
+        if path.modes and self.turns == 1:
+            paths: Paths = FourierPaths(
+                scales.counts,
+                scales.diffusions,
+                scales.dimensions,
+                path.slices,
+                path.modes,
+                scales.lengths,
+            )
+        else:
+            paths = self._paths(self._shares(path.slice.link))
+        if path.action == "line-average":
+            weights = self._shares(LINE_WEIGHTS)
+            return LineAction(paths, self._on_layers(self._paths(weights), weights), LINE_NODES)
+        return self._on_layers(paths, self._shares(path.slice.potential))
+
+    def _on_layers(self, paths: Paths, potential: Array) -> Action:
+        """The action that the vector kernels hold, for these shares of the potential."""
+        job, path, scales = self.job, self.job.path, self.job.scales
+        system, cutoff = job.system, self._cutoff()
+        around = Surroundings(
+            scales.omega, scales.fields, system.confinement, system.free, cutoff, self._core(cutoff)
+        )
+        if self.tables:
+            by_beta: dict[float, dict[Kinds, LinkTable]] = {}
+            for (level, a, b), table in self.tables.items():
+                by_beta.setdefault(self.turns / job.temperatures[level], {})[a, b] = table
+            return cast(Action, self._compiled("links").LinkAction(paths, by_beta, around))
+        if path.averaged:
+            blur = potential * np.tile(path.blur, self.turns) / self.turns
+            bent = {
+                kinds: laplacian(spline, scales.dimensions, scales.interactions[kinds].diffusion)
+                for kinds, spline in self.splines.items()
+            }
+            averaged = self._compiled("averaged").AveragedAction
+            return cast(Action, averaged(paths, potential, blur, self.splines, bent, around))
+        force = np.resize(path.slice.force, len(potential)) / (self.turns * path.slices) ** 3
+        on_beads = self._compiled("beads").BeadAction
+        return cast(Action, on_beads(paths, potential, force, self.splines, around))
+
+    def _compiled(self, module: str) -> ModuleType:
+        return importlib.import_module(f"hpcpimc.kernels.vector.{self.kernel}.{module}")
+
+    def _cutoff(self) -> float:
+        """The longest reach of any pair. That of hard spheres is not the box's cutoff."""
+        system = self.job.system
+        if not system.box or system.confinement or system.count < FEWEST_TO_SEARCH:
+            return math.inf
+        grids = [each.grid for each in self.splines.values()]
+        grids += [grid for each in self.tables.values() for grid in (each.end_grid, each.link_grid)]
+        return max((grid.reach for grid in grids), default=math.inf)
+
+    def _core(self, cutoff: float) -> float:
+        """How far the soft cores reach, or 0 if it would not pay to test them first."""
+        pairs = self.job.scales.interactions.values()
+        core = max((each.size for each in pairs if each.spacing and not each.hard_core), default=0)
+        return core if core < WIDEST_CORE * cutoff < math.inf else 0
+
+    def _paths(self, links: Array) -> Paths:
+        scales = self.job.scales
+        return Paths(scales.counts, scales.diffusions, scales.dimensions, links, scales.lengths)
+
+    def _shares(self, of_slice: Array | tuple[float, ...]) -> Array:
+        slices = self.turns * self.job.path.slices
+        return np.asarray(np.tile(of_slice, slices) / slices)

@@ -1,0 +1,32 @@
+"""The registry of moves."""
+
+from hpcpimc.job.spec import Job
+from hpcpimc.sampling.moves import fourier, multigrid, shift, staging, worm
+from hpcpimc.sampling.moves.base import MoveDescription
+
+# In the order of a sweep. The worm must follow the moves that take labels in turn: until
+# `Paths.relabel`, its swaps leave labels that depend on positions.
+MOVES: list[type[MoveDescription]] = [
+    staging.Staging,
+    staging.Bisection,
+    multigrid.Local,
+    multigrid.VCycle,
+    multigrid.WCycle,
+    fourier.Modes,
+    shift.Shift,
+    shift.Leap,
+    shift.SystemShift,
+    worm.Worm,
+    fourier.Exchange,
+]
+
+
+def moves_of(job: Job) -> dict[str, MoveDescription]:
+    """Each move of each kind of particle, by the name under which it is stored."""
+    return {
+        (move.name or move.word) + suffix: move
+        for kind, suffix in enumerate(job.system.suffixes)
+        for each in MOVES
+        if each.word in job.sampling.moves
+        for move in each.of(job, kind)
+    }

@@ -1,0 +1,20 @@
+"""Moves that redraw a piece of a path between fixed ends."""
+
+from hpcpimc.kernels.moves import bisection, staging
+from hpcpimc.sampling.moves.base import Guess, MoveDescription
+
+ACCEPTANCE = 0.45
+
+
+class Staging(MoveDescription):
+    word, kernel, default = "staging", staging.Staging, True
+
+    def begin(self, guess: Guess) -> None:
+        self["links"] = guess.links
+
+    def tune_length(self, gain: float, links: float) -> float:
+        return max(links, self.steer("links", ACCEPTANCE, gain, (2, max(2, self.layers))))
+
+
+class Bisection(Staging):
+    word, kernel, default = "bisection", bisection.Bisection, False

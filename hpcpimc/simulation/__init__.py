@@ -1,1 +1,0 @@
-"""Walkers, their tuning and tempering, and the loop that runs them over ranks."""
