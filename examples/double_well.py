@@ -7,13 +7,12 @@ import yaml
 from matplotlib.figure import Figure
 
 import hpcpimc
-from hpcpimc.arrays import Array
 
 JOB = Path(__file__).parents[1] / "jobs" / "double-well.yaml"
 WELL = 2.5  # where the minima lie
 
 
-def instanton(directory: Path) -> Array:
+def instanton(directory: Path) -> np.ndarray:
     """Two paths in five stay in one well, so this makes short runs until one ends in both."""
     job = yaml.safe_load(JOB.read_text())
     for seed in range(1, 30):

@@ -33,7 +33,7 @@ def transient_blocks(samples: Samples) -> int:
 
 
 def length_of_transient(series: Array) -> int:
-    """Of a series [replica, block]. It is 0 unless the start is far out of the ordinary."""
+    """In blocks, for a series [replica, block]. It is 0 unless the start is far from usual."""
     half = series.shape[1] // 2
     late = series[:, half:]
     alike = np.isclose(late, np.median(late), rtol=1e-9, atol=0)
@@ -45,7 +45,7 @@ def length_of_transient(series: Array) -> int:
     sums = np.concatenate([[0], np.cumsum(series[:, :half].mean(axis=0) - late.mean())])
 
     def chance(first: int) -> float:
-        """That of the oddest stretch of 1, 2, 4, ... blocks from there."""
+        """The chance of the oddest stretch of 1, 2, 4, ... blocks from there."""
         lengths = 2 ** np.arange((half - first).bit_length())
         steps = (sums[first + lengths] - sums[first]) / lengths
         noises = error * np.sqrt(1 + late.shape[1] / lengths)

@@ -16,7 +16,7 @@ LONGEST_REQUEST = 24 * 3600  # a longer run requeues itself
 
 
 def print_check(arguments: list[str], requests: list[Request]) -> None:
-    """Of a scan, it prints the first task in full, and tries those with the most work."""
+    """For a scan, it prints the first task in full, and tries those with the most work."""
     first = requests[0]
     print(yaml.safe_dump(first.job.to_dict(), sort_keys=False, default_flow_style=None))
     print(f"# Output: {first.output}")

@@ -16,6 +16,7 @@ cdef struct Slopes:
 
 
 cdef class Action:
+    cdef list memory
     cdef readonly Paths paths
     cdef readonly double total
 

@@ -11,7 +11,7 @@ cdef class Action:
     """
 
     def __init__(self, Paths paths):
-        self.paths = paths
+        self.paths, self.memory = paths, []
 
     def rebuild(self):
         """`load`, for Python."""

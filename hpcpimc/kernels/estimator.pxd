@@ -25,6 +25,7 @@ cdef class Snapshot:
 
 
 cdef class Estimator:
+    cdef list memory
     cdef readonly int size
     cdef readonly int first, end  # the labels that it looks at
 

@@ -65,7 +65,7 @@ cdef class Estimator:
     NAMES = ()
 
     def __init__(self, labels):
-        self.size = len(self.NAMES)
+        self.size, self.memory = len(self.NAMES), []
         self.first, self.end = labels.start, labels.stop
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:

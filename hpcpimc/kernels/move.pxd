@@ -9,7 +9,7 @@ cdef class Move:
     cdef Random random
     cdef Segment segment
     cdef int kind, first_label, labels
-    cdef object arrays
+    cdef list memory  # owns what `allocate` returns
     cdef double* settings
     cdef double* counts
 

@@ -27,7 +27,7 @@ cdef class Move:
         self.kind = kind
         self.first_label = self.paths.first_label[kind]
         self.labels = self.paths.first_label[kind + 1] - self.first_label
-        self.arrays = (settings, counts)
+        self.memory = [settings, counts]
         self.settings = &settings[0]
         self.counts = &counts[0]
 

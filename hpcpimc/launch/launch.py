@@ -4,16 +4,17 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from operator import methodcaller
 from typing import TYPE_CHECKING, TypeVar
 
 from hpcpimc.errors import PLAIN_ERRORS, InputError, StorageError
 from hpcpimc.launch.checkpoint_writer import CheckpointWriter
 from hpcpimc.launch.loop import run_loop
-from hpcpimc.launch.plan import Display, LaunchOptions, Plan, Preparation
+from hpcpimc.launch.plan import Display, LaunchOptions, Plan
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.layout import Layout
-from hpcpimc.sampling.link_tables import Outcomes, compute_tables
-from hpcpimc.sampling.pilot import Spreads, measure_spreads
+from hpcpimc.sampling.link_tables import compute_tables
+from hpcpimc.sampling.pilot import measure_spreads
 from hpcpimc.sampling.rank_walkers import RankWalkers
 from hpcpimc.sampling.world import World
 
@@ -29,36 +30,31 @@ T = TypeVar("T")
 def launch(
     options: LaunchOptions, world: World, display: Display, signals: list[int]
 ) -> "RunSummary | ScanSummary | None":
-    """Run, resume or just read what was ordered. Rank 0 gets the results.
+    """Run, resume or just read what was asked for. Rank 0 gets the results.
 
     A refusal is raised on every rank. Any other failure ends all ranks, lest some wait for ever.
     `signals` is the list in which the stop signals are being collected.
     """
     tasks: TaskList | None = None
 
-    def next_task() -> Preparation | None:
-        nonlocal tasks
-        from hpcpimc.launch.task_list import TaskList  # its imports are for rank 0 alone
+    def on_first(step: "Callable[[TaskList], T]") -> T:
+        def work() -> T:
+            nonlocal tasks
+            from hpcpimc.launch.task_list import TaskList  # its imports are for rank 0 alone
 
-        tasks = tasks or TaskList(options, world, display)
-        return tasks.next_task()
+            tasks = tasks or TaskList(options, world, display)
+            return step(tasks)
 
-    def find_needs(spreads: Spreads) -> Preparation:
-        assert tasks
-        return tasks.needs(spreads)
-
-    def make_plan(computed: Outcomes) -> Plan:
-        assert tasks
-        return tasks.plan(computed)
+        return _on_first(world, display, work)
 
     try:
-        while needs := _on_first(world, display, next_task):
+        while needs := on_first(methodcaller("next_task")):
             with _all_or_none(world, display):
                 spreads = _share_out(partial(measure_spreads, needs.job), needs.pilots, world)
-            needs = _on_first(world, display, partial(find_needs, spreads))
+            needs = on_first(methodcaller("needs", spreads))
             with _all_or_none(world, display):
                 computed = _share_out(partial(compute_tables, needs.job), needs.slots, world)
-            plan = _on_first(world, display, partial(make_plan, computed))
+            plan: Plan = on_first(methodcaller("plan", computed))
             with _all_or_none(world, display):
                 if not plan.finished:
                     _work(plan, world, tasks.coordinator if tasks else None, signals)

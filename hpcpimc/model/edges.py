@@ -48,6 +48,9 @@ class SquareWell(Potential):
     def radius(self) -> float:
         return self.width / 2
 
+    def in_dimensions(self, dimensions: int) -> "SquareWell":
+        return self
+
     def scales(self, dimensions: int, diffusion: float) -> External:
         binding = self.binding_energy(dimensions, diffusion)
         tail = math.sqrt(diffusion / binding)

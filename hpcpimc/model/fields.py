@@ -44,7 +44,7 @@ class Field:
         return np.asarray(polynomial.polyval(place - piece, terms, tensor=False))
 
     def coordinate(self, points: Array) -> Array:
-        """Its coordinate c at positions whose components lie along the last axis."""
+        """The coordinate c at positions whose components lie along the last axis."""
         return np.linalg.norm(points, axis=-1) if self.axis < 0 else points[..., self.axis]
 
     def at(self, points: Array) -> Array:

@@ -91,6 +91,6 @@ def with_role(role: Role, names: Iterable[str] = QUANTITIES) -> list[str]:
 
 
 def _applying(registry: Iterable[type[D]], job: Job) -> list[D]:
-    """Those of the whole system come first, and then those of each species."""
+    """The descriptions for the whole system come first, and then those of each species."""
     found = [numbered for each in registry for numbered in enumerate(each.groups(job))]
     return [each for _, each in sorted(found, key=lambda pair: pair[0]) if each.applies()]

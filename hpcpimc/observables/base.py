@@ -101,7 +101,7 @@ class Description:
 
 
 class Observable(Description):
-    """Its kernel stores raw scalars, and its `quantities` are formulas in their means."""
+    """An observable's kernel stores raw scalars, and its `quantities` are formulas in their means."""
 
     def estimators(self) -> Iterator[tuple[str, Estimator]]:
         """Each kernel, with the suffix of the names that it stores."""
@@ -121,7 +121,7 @@ class Observable(Description):
 
 
 class CurveDescription(Description):
-    """Its kernel stores an array, if the job's `measure` has its `word`."""
+    """A curve's kernel stores an array, if the job's `measure` has its `word`."""
 
     name: ClassVar[str]
     word: ClassVar[str]

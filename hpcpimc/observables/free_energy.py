@@ -89,7 +89,7 @@ def _unresolved(cold: LadderPoint, hot: LadderPoint) -> float:
 
 
 def _weights(cold: float, hot: float, linear: bool) -> Array:
-    """Those of [end, (E, dE/dT)] in the integral of E d(1/T), for a cubic in T or in ln T."""
+    """The weights [end, (E, dE/dT)] in the integral of E d(1/T), for a cubic in T or in ln T."""
     span = math.log(hot / cold)
     temperatures = cold * np.exp(span * (1 + NODES) / 2)
     u = (temperatures - cold) / (hot - cold) if linear else (1 + NODES) / 2

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hpcpimc.job.spec import System
 from hpcpimc.model.compression import pressed_spacing
 from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
-from hpcpimc.model.edges import Edge, Walls
+from hpcpimc.model.edges import Edge
 from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.potentials.simple import Coulomb, Harmonic
 from hpcpimc.model.registry import built_in, pair_potential
@@ -73,11 +73,7 @@ def _with_external(scales: Scales, system: System, temperatures: tuple[float, ..
     if isinstance(potential, Harmonic):
         return replace(scales, omega=potential.omega)
     if isinstance(potential, Edge):
-        edge = (
-            potential.in_dimensions(scales.dimensions)
-            if isinstance(potential, Walls)
-            else potential
-        )
+        edge = potential.in_dimensions(scales.dimensions)
         return replace(scales, edge=edge, external=edge.scales(scales.dimensions, scales.diffusion))
     try:
         fitted = fit_external(

@@ -88,9 +88,9 @@ def with_single_entry(form: Form) -> Form:
 def _switch(value: object) -> object:
     """`true` is a section with all of its defaults, and `false` none."""
     word = str(value).lower()
-    return (
-        {} if word in ("true", "yes", "on") else None if word in ("false", "no", "off") else value
-    )
+    if word in ("true", "yes", "on"):
+        return {}
+    return None if word in ("false", "no", "off") else value
 
 
 Energy = Annotated[float, quantity("energy")]

@@ -30,9 +30,8 @@ def check_plots(run: RunSummary, found: Diagnostics, section: str) -> Iterator[t
 
 def _varying(found: Diagnostics) -> list[str]:
     traces = found.traces[0]
-    return [n for n in traces if np.any(traces[n].values != traces[n].values[:1, :1])] or [*traces][
-        :1
-    ]
+    names = [name for name, each in traces.items() if np.any(each.values != each.values[:1, :1])]
+    return names or [*traces][:1]
 
 
 def _traces(run: RunSummary, found: Diagnostics, figure: Figure) -> None:

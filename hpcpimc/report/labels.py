@@ -54,7 +54,7 @@ def in_units(unit: str, run: RunSummary) -> str:
 
 
 def title_and_unit(name: str, run: RunSummary) -> tuple[str, str]:
-    """Of an observable, and of the species that its name may end with."""
+    """The title also names the species, if the observable's name ends with one."""
     quantity, species = quantity_of(name), name.partition(".")[2]
     return quantity.title + f" of {species}" * bool(species), in_units(quantity.unit, run)
 

@@ -51,7 +51,7 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        """Those that hold anything."""
+        """The titles of the columns that hold anything."""
         titles = dict.fromkeys(title for row in self.rows for title in row)
         return [t for t in titles if any(t in row and row[t].text for row in self.rows)]
 

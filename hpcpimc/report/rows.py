@@ -46,14 +46,8 @@ def all_sheets(summary: Summary) -> dict[str, list[Row]]:
                 for index in np.ndindex(curve.mean.shape):
                     row = {**labels, "temperature": at.temperature, "x": curve.x[index[0]]}
                     row |= {} if curve.tau is None else {"tau": curve.tau[index[1]]}
-                    sheets[name].append(
-                        row
-                        | {
-                            "mean": curve.mean[index],
-                            "error": curve.error[index],
-                            "reliable": curve.reliable,
-                        }
-                    )
+                    row |= {"mean": curve.mean[index], "error": curve.error[index]}
+                    sheets[name].append(row | {"reliable": curve.reliable})
     return sheets
 
 

@@ -67,7 +67,7 @@ class World:
         assert not trades
 
     def subgroup(self, ranks: range) -> "World":
-        """Those ranks as a world of their own. Only they call this."""
+        """A group of ranks as a world of their own. Only they call this."""
         return World()
 
     def wait_for_all(self) -> None:

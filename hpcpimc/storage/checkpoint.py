@@ -65,12 +65,8 @@ class Checkpoints:
             except DamagedError as error:
                 damage.append(str(error))
                 continue
-            note = (
-                f"{damage[0]}, so the run falls back to the checkpoint before it."
-                if damage
-                else None
-            )
-            return Checkpoint(header, walkers, note)
+            notes = (f"{d}, so the run falls back to the checkpoint before it." for d in damage)
+            return Checkpoint(header, walkers, next(notes, None))
         raise DamagedError(
             f"{'; '.join(dict.fromkeys(damage))}, and no whole checkpoint is left. "
             "Restore it from a backup, or start again with another --output."

@@ -27,7 +27,7 @@ class RunDirectory:
         self._log = path / "run.log"
 
     def stored_header(self) -> Header | None:
-        """That of the run here, or None if a new one may start. Refuses to cover other files."""
+        """The header of the run here, or None if a new one may start. It guards other files."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Name a directory with --output.")
         if self.checkpoints.exists():
@@ -48,7 +48,7 @@ class RunDirectory:
         return self.checkpoints.exists() or self._results.is_file()
 
     def header(self) -> Header:
-        """That of the run here, without a look at its blocks."""
+        """The header of the run here, without a look at its blocks."""
         self._require_run()
         if not self.checkpoints.exists():
             return self._published_header()

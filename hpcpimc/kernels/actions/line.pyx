@@ -14,7 +14,6 @@ cdef class LineAction(Action):
     missing link lie on its tail.
     """
 
-    cdef list memory
     cdef Action inner
     cdef Segment nodes
     cdef int count       # of nodes in a link
@@ -30,7 +29,6 @@ cdef class LineAction(Action):
         ):
             raise ValueError("the inner action needs a layer for each node")
         cdef int nodes = inner.paths.layers * paths.particles
-        self.memory = []
         self.nodes = Segment(inner.paths.layers)
         self.to_end = <double*>allocate(self.memory, self.count, sizeof(double))
         self.node_deviation = <Point*>allocate(self.memory, nodes, sizeof(Point))

@@ -11,14 +11,12 @@ from hpcpimc.kernels.point cimport Point, minus
 cdef class Fermions(Wrapper):
     """The particles of these `kinds` move as bosons, and count with their permutation's sign."""
 
-    cdef list memory
     cdef bint* is_fermion  # by label
     cdef bint* seen
 
     def __init__(self, inner, kinds):
         super().__init__(inner)
         cdef int label
-        self.memory = []
         self.is_fermion = <bint*>allocate(self.memory, self.paths.particles, sizeof(bint))
         self.seen = <bint*>allocate(self.memory, self.paths.particles, sizeof(bint))
         for label in range(self.paths.particles):

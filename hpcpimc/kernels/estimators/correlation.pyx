@@ -61,7 +61,6 @@ cdef class Correlation(Estimator):
     their mean square distance from that.
     """
 
-    cdef list memory
     cdef int* lags
     cdef int lag_count, slices
     cdef Point* series    # by slice
@@ -70,7 +69,6 @@ cdef class Correlation(Estimator):
     def __init__(self, labels, lags, int slices, int particles):
         super().__init__(labels)
         self.lag_count, self.slices, self.size = len(lags), slices, len(lags) + 3
-        self.memory = []
         self.lags = <int*>allocate(self.memory, len(lags), sizeof(int))
         self.series = <Point*>allocate(self.memory, slices, sizeof(Point))
         self.observed = <Point*>allocate(self.memory, particles, sizeof(Point))

@@ -19,13 +19,11 @@ cdef class Exchange(Estimator):
 cdef class Cycles(Estimator):
     """The share of the particles in cycles of each length from 1 to their number."""
 
-    cdef list memory
     cdef bint* seen
 
     def __init__(self, labels):
         super().__init__(labels)
         self.size = len(labels)
-        self.memory = []
         self.seen = <bint*>allocate(self.memory, self.end, sizeof(bint))
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:

@@ -56,13 +56,11 @@ cdef class Kinetic(Estimator):
 
     NAMES = ("kinetic_energy",)
 
-    cdef list memory
     cdef Point* deviation
     cdef Point* offset
 
     def __init__(self, labels, int beads):
         super().__init__(labels)
-        self.memory = []
         self.deviation = <Point*>allocate(self.memory, beads, sizeof(Point))
         self.offset = <Point*>allocate(self.memory, beads, sizeof(Point))
 

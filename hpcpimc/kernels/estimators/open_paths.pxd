@@ -12,7 +12,6 @@ cdef struct Ends:
 
 
 cdef class OpenPaths(Estimator):
-    cdef list memory
     cdef double* sums
 
     cdef void clear(self, Random random) noexcept nogil

@@ -15,7 +15,6 @@ cdef class OpenPaths(Estimator):
     def __init__(self, labels, int size):
         super().__init__(labels)
         self.size = size
-        self.memory = []
         self.sums = <double*>allocate(self.memory, size, sizeof(double))
 
     cdef void clear(self, Random random) noexcept nogil:

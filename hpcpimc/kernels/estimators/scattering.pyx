@@ -15,7 +15,6 @@ cdef class Scattering(Estimator):
     strides apart.
     """
 
-    cdef list memory
     cdef Waves waves
     cdef int times, stride, lags
     cdef double* real_part  # of rho_q, as [time, shell]
@@ -25,7 +24,6 @@ cdef class Scattering(Estimator):
         super().__init__(labels)
         self.waves, self.times, self.stride, self.lags = waves, times, stride, lags
         self.size = waves.count * lags
-        self.memory = []
         self.real_part = <double*>allocate(self.memory, times * waves.count, sizeof(double))
         self.imaginary_part = <double*>allocate(self.memory, times * waves.count, sizeof(double))
 

@@ -14,13 +14,11 @@ cdef class Bisection(Staging):
     coarse action of the level before, so that only the last level's exact one is left.
     """
 
-    cdef list memory
     cdef bint* alive  # by piece
     cdef double* coarse
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
-        self.memory = []
         self.alive = <bint*>allocate(self.memory, self.paths.layers, sizeof(bint))
         self.coarse = <double*>allocate(self.memory, self.paths.layers, sizeof(double))
 

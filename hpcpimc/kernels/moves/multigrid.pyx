@@ -18,12 +18,10 @@ cdef class Local(Move):
     SETTINGS = ("step",)
     COUNTS = ("tried", "accepted")
 
-    cdef list memory
     cdef double* springs  # by piece: what its shift does to the free-particle action
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
-        self.memory = []
         self.springs = <double*>allocate(self.memory, self.paths.layers, sizeof(double))
 
     cdef void sweep(self) noexcept nogil:

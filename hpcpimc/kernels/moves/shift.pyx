@@ -19,13 +19,11 @@ cdef class Shift(Move):
     SETTINGS = ("step", "attempts")
     COUNTS = ("tried", "accepted")
 
-    cdef list memory
     cdef Point* saved
     cdef size_t saved_size
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
-        self.memory = []
         self.saved_size = self.paths.layers * self.paths.particles * sizeof(Point)
         self.saved = <Point*>allocate(self.memory, 1, self.saved_size)
 

@@ -36,7 +36,6 @@ cdef class Worm(Move):
     SETTINGS = ("links", "weight", "attempts")
     COUNTS = ("closed_steps", "open_steps", "cuts", "openings", "swaps_tried", "swaps_accepted")
 
-    cdef list memory
     cdef Pivots from_head, from_new_head
     cdef bint has_moved  # since `from_head` was found
     cdef int head, links
@@ -46,7 +45,6 @@ cdef class Worm(Move):
 
     def __init__(self, action, random, kind, settings, counts):
         super().__init__(action, random, kind, settings, counts)
-        self.memory = []
         self.from_head = self.allocate_pivots()
         self.from_new_head = self.allocate_pivots()
         self.exchanges = True

@@ -31,7 +31,6 @@ cdef struct Place:
 
 
 cdef class TiledAction(Action):
-    cdef list memory
     cdef int particles, groups, tile_count, batch_count
     cdef int* first_label  # by group, and one past the last
     cdef Tile* tiles

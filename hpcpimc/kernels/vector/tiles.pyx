@@ -26,7 +26,6 @@ cdef class TiledAction(Action):
     def __init__(self, Paths paths, bint floats, double cutoff, double core):
         super().__init__(paths)
         cdef int n, labels = paths.particles + 1, vectors = labels // LANES + 1
-        self.memory = []
         self.particles, self.groups = paths.particles, paths.kinds + 1
         self.first_label = <int*>allocate(self.memory, self.groups + 1, sizeof(int))
         for n in range(self.groups):

@@ -16,7 +16,7 @@ Line = tuple[int, str]  # its number in the file, and its text without any comme
 
 
 def read_lines(path: Path) -> list[Line]:
-    """Those that hold more than a comment or empty cells."""
+    """The lines that hold more than a comment or empty cells."""
     text = read_text(path).replace("\N{MINUS SIGN}", "-")
     stripped = (COMMENT.sub("", line).strip() for line in re.split(r"\r\n?|\n", text))
     lines = [(place, line) for place, line in enumerate(stripped, 1) if line.strip(',;" \t')]
