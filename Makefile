@@ -21,9 +21,11 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
 build: $(VENV)/built
 
+# After the installation, only the kernels that have changed are compiled.
+INSTALL = -m pip install --quiet --editable ".[$(EXTRAS_$(MPI))]"
 $(VENV)/built: pyproject.toml setup.py $(KERNELS)
 	test -x "$(BIN)/python" || $(PYTHON) -m venv $(VENV)
-	"$(BIN)/python" -m pip install --quiet --editable ".[$(EXTRAS_$(MPI))]"
+	"$(BIN)/python" $(if $(filter pyproject.toml,$?),$(INSTALL),setup.py --quiet build_ext --inplace)
 	touch $@
 
 demo: build

@@ -98,7 +98,7 @@ def report(options: Namespace) -> int:
 
     results, page = public(load_any([options.directory])), options.directory / "report.html"
     results.report(page, options.export)
-    print(results.verdict().splitlines()[0], page, sep="\n")
+    print(*results.verdict().splitlines()[:-1], page, sep="\n")
     return 0
 
 

@@ -101,7 +101,7 @@ class Description:
 
 
 class Observable(Description):
-    """An observable's kernel stores raw scalars, and its `quantities` are formulas in their means."""
+    """The kernel stores raw scalars, and the `quantities` are formulas in their means."""
 
     def estimators(self) -> Iterator[tuple[str, Estimator]]:
         """Each kernel, with the suffix of the names that it stores."""
