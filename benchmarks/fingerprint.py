@@ -13,6 +13,8 @@ import h5py
 
 import hpcpimc
 
+TIMED = ("cpu_seconds", "balance", "waiting")
+
 
 def digests(path: Path) -> dict[str, str]:
     """A hash of the bytes of each dataset in an HDF5 file."""
@@ -32,7 +34,7 @@ def fingerprint(name: str, job: dict[str, Any]) -> dict[str, Any]:
     files = sorted([*Path(name).rglob("results.h5"), *Path(name).rglob("state.h5")])
     timeless = json.loads(
         results.to_json(),
-        object_pairs_hook=lambda pairs: [each for each in pairs if each[0] != "cpu_seconds"],
+        object_pairs_hook=lambda pairs: [each for each in pairs if each[0] not in TIMED],
     )
     return {
         "summary": timeless,

@@ -66,7 +66,11 @@ class Results(_Reports, RunSummary):
             out as not yet in equilibrium.
         replicas: The number of independent copies, each of so many `particles`.
         round_trips: How often a walker went up and down the ladder, or None without tempering.
+        switches: How often a cluster went from its solid to its liquid state or back, or None if
+            the run found no two states.
         cpu_seconds: The time of all ranks, for "equilibration" and for "production".
+        balance: For a ladder, the share of its time that a rank for each walker would work.
+        waiting: The share of the ranks' production time that went in waiting for each other.
         job: The job as a dict, with its defaults filled in.
         directory: Where the run is stored, in that `format` and by that `version` of hpcpimc.
     """

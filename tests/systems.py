@@ -99,6 +99,16 @@ def small_cluster(**run):
     }
 
 
+def melting_neon(**run):
+    """Ne13 where it is now solid and now liquid: the cheapest cluster with two states."""
+    return {
+        "system": {"particles": [{"species": "Ne", "count": 13}]},
+        "temperatures": 9.5,
+        "path": {"action": "chin", "slices": 4},
+        "run": {"equilibration": 2000, "sweeps": 203, "seed": 7, **run},
+    }
+
+
 def small_box(**run):
     """A tempered mixture in a box, with the pair-product action and every measurement of a box."""
     return {
@@ -162,4 +172,5 @@ def assert_curve_agrees(curve, answer, largest_error, where=slice(None)):
 def numbers(results):
     """All that a run computed, without its clock."""
     summary = results if isinstance(results, dict) else results.to_dict()
-    return {key: value for key, value in summary.items() if key not in ("cpu_seconds", "job")}
+    timed = ("cpu_seconds", "balance", "waiting")
+    return {key: value for key, value in summary.items() if key not in (*timed, "job")}

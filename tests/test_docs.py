@@ -56,7 +56,9 @@ def test_every_job_key_and_choice_is_documented():
 
 
 def test_every_reported_quantity_is_documented():
-    assert not undocumented([*QUANTITIES, *(c.name for c in CURVES if c.reported)], "output")
+    assert not undocumented(
+        [*QUANTITIES, *(c.name for c in CURVES if c.name != "orbitals")], "output"
+    )
 
 
 def test_every_public_name_is_in_the_python_reference():

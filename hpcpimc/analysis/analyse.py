@@ -19,7 +19,7 @@ from hpcpimc.storage.record import Record
 
 
 def analyse(record: Record, directory: Path | None = None) -> RunSummary:
-    header, job = record.header, record.header.job
+    header, job, seconds = record.header, record.header.job, record.header.seconds
     empty = [TemperatureResults(t, job.path.slices, math.nan, {}, {}, {}) for t in job.temperatures]
     results = RunSummary(
         format=FORMAT,
@@ -30,10 +30,13 @@ def analyse(record: Record, directory: Path | None = None) -> RunSummary:
         sweeps=header.measured,
         dropped_sweeps=0,
         cpu_seconds={
-            "equilibration": header.cpu_equilibration,
-            "production": header.cpu_production,
+            "equilibration": seconds.cpu_seconds_equilibration,
+            "production": seconds.cpu_seconds_production,
         },
+        balance=share(seconds.ladder_seconds_working, seconds.ladder_seconds_in_all),
+        waiting=share(seconds.wall_seconds_waiting, seconds.wall_seconds_production),
         round_trips=int(record.arrays["walkers/round_trips"].sum()) if job.tempers else None,
+        switches=_switches(record),
         results=empty,
         warnings=[],
         job=job.to_dict(),
@@ -45,8 +48,10 @@ def analyse(record: Record, directory: Path | None = None) -> RunSummary:
 
     # Swaps carry a transient along the ladder, so all temperatures lose the same start.
     kept, data = record, _samples(record)
-    transient = max(map(transient_blocks, data))
+    # A start in either of two known states is no transient, and a long one may be such a state.
+    transient = max(map(transient_blocks, data)) if results.switches is None else 0
     unsettled = transient > LONGEST * data[0].full
+    transient *= not unsettled
     if transient:
         kept = without_start(record, transient)
         data = _samples(kept)
@@ -63,7 +68,12 @@ def analyse(record: Record, directory: Path | None = None) -> RunSummary:
         results=at_temperatures,
         diagnostics=diagnose(record, data, [found.level for found in ladder]),
     )
-    return replace(results, warnings=find_warnings(kept, results, data))
+    return replace(results, warnings=find_warnings(kept, results, ladder))
+
+
+def _switches(record: Record) -> int | None:
+    states = record.group("states")
+    return int(states["switches"].sum()) if states and states["marks"].any() else None
 
 
 def _samples(record: Record) -> list[Samples]:

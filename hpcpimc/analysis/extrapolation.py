@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from hpcpimc.analysis.pooling import common
 from hpcpimc.analysis.results import Extrapolation, Point
 from hpcpimc.arrays import Array
 from hpcpimc.error_bars.estimate import Estimate, problems_of, split_errors
@@ -35,7 +36,7 @@ def extrapolate(runs: Mapping[int, Point]) -> list[Extrapolation]:
     for results in zip(*(point.pooled.results for point in points), strict=True):
         fits = {
             name: fit_limit(steps, order, [each.observables[name] for each in results])
-            for name in results[0].observables
+            for name in common([each.observables for each in results])
         }
         limits, biases = ({name: fits[name][n] for name in fits} for n in (0, 1))
         temperature, pooled = results[0].temperature, [point.pooled for point in points]

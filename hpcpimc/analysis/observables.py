@@ -35,7 +35,9 @@ def estimate_observables(job: Job, temperature: float, samples: Samples) -> Find
     formulas = formulas_of(job, temperature, samples.means, mix(share))
     level = samples.common_level(formulas[n] for n in with_role(Role.SLOW | Role.WITNESS, formulas))
     energy = min(map(mix, (share, 0, 1)), key=lambda each: samples.noise(each, level))
+    omitted = {n for each in observables_of(job, samples.means) for n in each.omitted(samples)}
     formulas = formulas_of(job, temperature, samples.means, energy)
+    formulas = {name: formula for name, formula in formulas.items() if name not in omitted}
     estimates = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
     found = Findings(
         job, temperature, samples, formulas, level, estimates, with_role(Role.WITNESS, formulas)
@@ -55,7 +57,9 @@ def estimate_curves(record: Record, index: int, found: Findings) -> dict[str, Cu
         if derived := each.derive(stored, estimates):
             estimates[each.derived + each.suffix] = derived
     return {
-        name: each.estimate(stored, estimates) for name, each in curves.items() if each.reported
+        name: each.estimate(stored, estimates)
+        for name, each in curves.items()
+        if each.is_reported(stored)
     }
 
 

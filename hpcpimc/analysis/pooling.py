@@ -1,7 +1,7 @@
 """Independent runs of one job, combined. Each counts by the sweeps that it has kept."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +29,7 @@ def pool(runs: Sequence[RunSummary]) -> RunSummary:
     weights, (sweeps, dropped) = kept / kept.sum(), np.average(samples, axis=0, weights=replicas)
     by_temperature = zip(*(run.results for run in measured), strict=True)
     trips = [run.round_trips for run in measured if run.round_trips is not None]
+    switches = [run.switches for run in measured if run.switches is not None]
     return replace(
         measured[0],
         state=state,
@@ -36,7 +37,10 @@ def pool(runs: Sequence[RunSummary]) -> RunSummary:
         sweeps=round(sweeps),
         dropped_sweeps=round(dropped),
         cpu_seconds={k: sum(run.cpu_seconds[k] for run in runs) for k in runs[0].cpu_seconds},
+        balance=float(weights @ [run.balance for run in measured]),
+        waiting=float(weights @ [run.waiting for run in measured]),
         round_trips=sum(trips) if trips else None,
+        switches=sum(switches) if switches else None,
         results=[_pool_temperature(each, weights) for each in by_temperature],
         directory=None,
     )
@@ -46,6 +50,11 @@ def combined_state(states: Sequence[str]) -> str:
     return next((state for state in ("running", "stopped") if state in states), "finished")
 
 
+def common(tables: Sequence[Mapping[str, object]]) -> list[str]:
+    """The names in all of them. Only a run that met two states reports each on its own."""
+    return [name for name in tables[0] if all(name in table for table in tables)]
+
+
 def _pool_temperature(runs: Sequence[TemperatureResults], weights: Array) -> TemperatureResults:
     first = runs[0]
     return replace(
@@ -53,10 +62,11 @@ def _pool_temperature(runs: Sequence[TemperatureResults], weights: Array) -> Tem
         swap_acceptance=float(weights @ [run.swap_acceptance for run in runs]),
         observables={
             name: _pool_estimates([run.observables[name] for run in runs], weights)
-            for name in first.observables
+            for name in common([run.observables for run in runs])
         },
         curves={
-            name: _pool_curves([run.curves[name] for run in runs], weights) for name in first.curves
+            name: _pool_curves([run.curves[name] for run in runs], weights)
+            for name in common([run.curves for run in runs])
         },
         moves={
             move: {key: float(weights @ [run.moves[move][key] for run in runs]) for key in keys}

@@ -88,7 +88,10 @@ class RunSummary(_Summary):
     sweeps: int
     dropped_sweeps: int
     cpu_seconds: dict[str, float]
+    balance: float
+    waiting: float
     round_trips: int | None
+    switches: int | None
     results: list[TemperatureResults]
     warnings: list[RunWarning]
     job: dict[str, Any]
@@ -109,9 +112,11 @@ class RunSummary(_Summary):
 
     def versus_temperature(self, name: str) -> Curve:
         """One observable along the ladder."""
-        estimates = [each.observables[name] for each in self.results]
+        known = [each for each in self.results if name in each.observables] or self.results
+        estimates = [each.observables[name] for each in known]
         means, errors = np.array([(each.mean, each.error) for each in estimates]).T
-        return Curve(self.temperatures, means, errors, all(each.reliable for each in estimates))
+        temperatures = np.array([each.temperature for each in known])
+        return Curve(temperatures, means, errors, all(each.reliable for each in estimates))
 
 
 @dataclass(frozen=True)

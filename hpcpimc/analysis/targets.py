@@ -31,6 +31,6 @@ def missed_targets(
 ) -> Iterator[tuple[str, float, float]]:
     """Each name whose error is unreliable or too large somewhere, that error, and its target."""
     for name, target in (job.run.target_error or {}).items():
-        estimates = [each.observables[name] for each in results]
+        estimates = [each.observables[name] for each in results if name in each.observables]
         if not all(each.reliable and each.error <= margin * target for each in estimates):
             yield name, max(each.error for each in estimates), target

@@ -21,6 +21,7 @@ FEWEST_BLOCKS = 32
 SETTLED = 0.02  # the chance of the largest deviation that may remain
 LONGEST = 0.15  # of the run. A longer start may be another state, which would come again.
 SPARSE = 0.2  # if this share of the blocks are alike, the rest are rare events, and not normal
+RETURN = 0.75  # of the deviation of the start
 MARGIN = 1.5  # a transient goes on after it has sunk into the noise
 
 
@@ -53,10 +54,21 @@ def length_of_transient(series: Array) -> int:
 
     if chance(0) > blocking.FALSE_ALARM / half.bit_length():
         return 0
+    if _comes_back(series.mean(axis=0) - late.mean()):
+        return 0
     first = 1
     while first < half and chance(first) < SETTLED:
         first = math.ceil(1.1 * first)
     return math.ceil(MARGIN * first)
+
+
+def _comes_back(deviations: Array) -> bool:
+    """Whether a later stretch lies about as far out as the one before the mean is first reached."""
+    outwards = deviations * np.sign(deviations[: max(1, len(deviations) // 64)].sum())
+    reached = max(1, int(np.argmax(outwards <= 0)))
+    length = -(-reached // 2)
+    later = np.convolve(outwards[reached:], np.ones(length) / length, "valid")
+    return bool(later.max() > RETURN * outwards[:length].mean())
 
 
 def without_start(record: Record, blocks: int) -> Record:

@@ -13,7 +13,8 @@ from hpcpimc.analysis.results import Extrapolation, RunSummary, RunWarning, Temp
 from hpcpimc.analysis.targets import missed_targets
 from hpcpimc.error_bars.samples import Blocks, Samples
 from hpcpimc.job.spec import Job
-from hpcpimc.observables import CHECKS, curves_of
+from hpcpimc.observables import CHECKS, curves_of, observables_of
+from hpcpimc.observables.base import Findings
 from hpcpimc.storage.record import Record
 
 ERROR_BARS = "unreliable-error-bars"
@@ -23,8 +24,8 @@ PRESSING_SHARE = 0.03
 ADVICE = {check.problem: check.advice for check in CHECKS} | extrapolation.ADVICE
 
 
-def find_warnings(record: Record, run: RunSummary, data: Sequence[Samples]) -> list[RunWarning]:
-    job, results = record.header.job, run.results
+def find_warnings(record: Record, run: RunSummary, ladder: Sequence[Findings]) -> list[RunWarning]:
+    job, results, data = record.header.job, run.results, [found.samples for found in ladder]
     by_code: dict[str, Iterable[str]] = {"damaged-checkpoint": filter(None, [record.damage])}
     if data:
         by_code |= {
@@ -37,6 +38,8 @@ def find_warnings(record: Record, run: RunSummary, data: Sequence[Samples]) -> l
             "histogram-range": _histograms(record),
             "one-spin": _spins(job),
         }
+        for each in observables_of(job, record.header.columns["scalars"]):
+            by_code |= {code: [text] for code, text in each.warnings(ladder)}
     else:
         empty = "Nothing has been measured yet: the run is still in equilibration."
         by_code["no-measurements"] = [empty]

@@ -13,7 +13,7 @@ from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.reader.files.text import user_path
 from hpcpimc.reader.quantities import duration
-from hpcpimc.reader.requests import Request, shares_ladder
+from hpcpimc.reader.requests import Request, fix_seed_and_replicas, shares_ladder
 
 DEFAULT_SECONDS = 4 * 3600
 
@@ -87,7 +87,7 @@ def _most_walkers(jobs: list[Job]) -> int:
         from hpcpimc.launch.placement import place_ladder
 
         jobs = [*jobs, place_ladder(max(jobs, key=lambda job: job.system.count))]
-    return max((job.replicas or 1) * len(job.temperatures) for job in jobs)
+    return max(fix_seed_and_replicas(job, ranks=1).walkers for job in jobs)
 
 
 def submit(script: str) -> int:

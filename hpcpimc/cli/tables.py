@@ -13,11 +13,11 @@ from hpcpimc.analysis.results import (
     ScanSummary,
     TemperatureResults,
 )
-from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.error_bars.estimate import Estimate, with_error
 from hpcpimc.launch.plan import clock
 from hpcpimc.observables import with_role
 from hpcpimc.observables.base import Role
-from hpcpimc.report.labels import divisor, is_extensive, with_error
+from hpcpimc.report.labels import divisor, is_extensive
 
 UNRELIABLE_MARK = "A * marks an unreliable error bar."
 
@@ -53,9 +53,14 @@ def _print_run(console: Console, results: RunSummary) -> None:
     if len(results.results) > 1:
         console.print(f"\nOverview. {UNRELIABLE_MARK}")
         console.print(_overview([({}, results)]))
+    if results.switches is not None:
+        console.print(f"Switches between the solid and the liquid state: {results.switches}")
     if results.round_trips is not None:
         console.print(
             f"Round trips from the coldest temperature to the hottest: {results.round_trips}"
+        )
+        console.print(
+            f"Balance: {_percent(results.balance)}. Waiting: {_percent(results.waiting)}."
         )
 
 

@@ -1,5 +1,6 @@
 """A number, or a curve, with its error bar."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -48,6 +49,17 @@ class Curve:
     error: Array
     reliable: bool
     tau: Array | None = None
+
+
+def with_error(estimate: Estimate, divisor: int = 1, sign: str = "+-") -> str:
+    """The mean and its error, both to the error's second digit."""
+    mean, error = estimate.mean / divisor, estimate.error / divisor
+    if math.isnan(mean):
+        return "?"
+    if not error > 0:
+        return f"{mean:.6g}" if error == 0 else f"{mean:.6g} {sign} ?"
+    decimals = max(0, 1 - math.floor(math.log10(error)))
+    return f"{mean:.{decimals}f} {sign} {error:.{decimals}f}"
 
 
 def problems_of(estimates: Iterable[Estimate]) -> tuple[str, ...]:

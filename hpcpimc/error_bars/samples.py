@@ -38,7 +38,7 @@ class Blocks:
     def reweighted(self, blocks: Array, weights: Array) -> Array:
         """Blocks whose mean is the ratio of the two means, and whose scatter gives its error."""
         weights = weights.reshape(*weights.shape, *[1] * (blocks.ndim - 2))
-        weight = _unless_zero(self.mean(weights))
+        weight = unless_zero(self.mean(weights))
         ratio = self.mean(blocks) / weight
         return np.asarray(ratio + (blocks - ratio * weights) / weight)
 
@@ -60,12 +60,15 @@ class Samples(Blocks):
             scalars = {k: self.reweighted(each, scalars["weight"]) for k, each in scalars.items()}
         self.series = {name: blocks[:, : self.full] for name, blocks in scalars.items()}
         self.means = {name: self.mean(blocks) for name, blocks in scalars.items()}
-        visits = arrays.get("umbrella/visits")
-        self.umbrella_visits = None if visits is None else visits[:, index]  # [replica, node]
+        self.arrays, self.index = arrays, index
         products = arrays["products"][:, index]
         means = np.array(list(self._means.values()))
         self._covariance = products.mean(axis=0) - np.outer(means, means)
         self.sweeps = len(products) * int(self._weights.sum())
+
+    def stored(self, name: str) -> Array:
+        """The full blocks of a raw scalar, with any weight still in them."""
+        return self._series[name]
 
     def variance(self, formula: Formula) -> float:
         """The variance of one sweep's contribution."""
@@ -133,7 +136,7 @@ class CurveBlocks(Blocks):
 
     def __init__(self, arrays: Mapping[str, Array], index: int, sweeps: int) -> None:
         super().__init__(arrays["block_sweeps/curves"])
-        self._arrays, self._index = arrays, index
+        self.arrays, self.index = arrays, index
         self.temperature = float(arrays["temperatures"][index])
         shape = np.empty((arrays["products"].shape[0], self.full))
         self.level = min(((sweeps - 1) // self.length).bit_length(), blocking.highest_level(shape))
@@ -141,10 +144,10 @@ class CurveBlocks(Blocks):
 
     def read(self, name: str) -> Array:
         """The blocks of one curve, as [replica, block, bin]."""
-        blocks, weights = self._arrays[f"curves/{name}"], self._arrays.get("curves/weights")
+        blocks, weights = self.arrays[f"curves/{name}"], self.arrays.get("curves/weights")
         if weights is None:
-            return blocks[:, self._index]
-        return self.reweighted(blocks[:, self._index], weights[:, self._index, :, 0])
+            return blocks[:, self.index]
+        return self.reweighted(blocks[:, self.index], weights[:, self.index, :, 0])
 
     def error(self, blocks: Array) -> Array:
         if self.full < 2:
@@ -161,9 +164,9 @@ class _Ratios(dict[str, Array]):
     def __missing__(self, name: str) -> Array:
         mean = self._stored[name]
         with np.errstate(invalid="ignore"):
-            return mean if name in WEIGHTS else mean / _unless_zero(self._stored["weight"])
+            return mean if name in WEIGHTS else mean / unless_zero(self._stored["weight"])
 
 
-def _unless_zero(weight: Array) -> Array:
+def unless_zero(weight: Array) -> Array:
     """Signs may cancel exactly, and then there is no answer."""
     return np.where(weight == 0, np.nan, weight)

@@ -167,6 +167,8 @@ class Sampling:
     tempering: bool
     precision: str
     multicanonical: Multicanonical | None = None
+    two_states: bool = False
+    equal_work: bool = False
 
 
 @dataclass(frozen=True)
@@ -250,8 +252,10 @@ class Job:
 
     @property
     def reweights(self) -> bool:
-        """Whether the weight that is sampled differs from the physical one."""
-        return bool(self.system.fermions or self.sampling.multicanonical)
+        """Whether each measurement has a weight, by whose mean all others are divided."""
+        sampling = self.sampling
+        by_default = sampling.equal_work or (sampling.two_states and not self.tempers)
+        return bool(self.system.fermions or sampling.multicanonical or by_default)
 
     @cached_property
     def wells(self) -> dict[str, Wells]:
@@ -260,7 +264,7 @@ class Job:
 
     @property
     def has_curves(self) -> bool:
-        return bool(set(self.measure) - {"paths"})
+        return bool(set(self.measure) - {"paths"}) or self.sampling.two_states
 
     @property
     def walkers(self) -> int:

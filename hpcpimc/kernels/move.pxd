@@ -1,4 +1,5 @@
 from hpcpimc.kernels.action cimport Action
+from hpcpimc.kernels.meter cimport Meter
 from hpcpimc.kernels.paths cimport Paths, Segment
 from hpcpimc.kernels.random cimport Random
 
@@ -8,6 +9,7 @@ cdef class Move:
     cdef Paths paths
     cdef Random random
     cdef Segment segment
+    cdef public Meter meter
     cdef int kind, first_label, labels
     cdef list memory  # owns what `allocate` returns
     cdef double* settings

@@ -2,6 +2,9 @@
 
 from libc.math cimport INFINITY, log
 
+cdef double IDLE_LANES = 8  # what the partly filled tiles at a segment's ends add to its work
+cdef double EARLY_SHARE = 0.45  # of the work, for a proposal that an early test refuses
+
 
 cdef class Move:
     """An update of the paths of one `kind` of particle that keeps their distribution.
@@ -22,7 +25,7 @@ cdef class Move:
             raise ValueError(f"expected settings {self.SETTINGS} and counts {self.COUNTS}")
         self.action = action
         self.paths = action.paths
-        self.random = random
+        self.random, self.meter = random, Meter()
         self.segment = Segment(self.paths.layers)
         self.kind = kind
         self.first_label = self.paths.first_label[kind]
@@ -57,6 +60,7 @@ cdef class Move:
         self.action.weigh(self.segment)
         cdef bint survived = self.segment.allowance >= 0
         self.segment.allowance = INFINITY
+        self.meter.spend((self.segment.links + IDLE_LANES) * (1 if survived else EARLY_SHARE))
         return survived and self.decide(1, self.segment.links, -self.segment.tested)
 
     cdef bint try_segment(self) noexcept nogil:

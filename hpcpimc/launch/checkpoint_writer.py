@@ -10,6 +10,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.sampling.rank_walkers import RankWalkers
 from hpcpimc.sampling.world import World
+from hpcpimc.storage.seconds import Seconds
 
 if TYPE_CHECKING:
     from hpcpimc.launch.coordinator import Coordinator
@@ -28,16 +29,17 @@ class CheckpointWriter:
         self._walkers, self._workers, self._coordinator = walkers, workers, coordinator
         self._together = together
 
-    def save(self, state: str, cpu_seconds: Array) -> None:
-        """`cpu_seconds` are this rank's since the last call, in equilibration and production."""
+    def save(self, state: str, own: Array) -> None:
+        """`own` are this rank's first four `Seconds`, since the last call."""
         began, workers, coordinator = time.monotonic(), self._workers, self._coordinator
         contents = [self._walkers.states()]
         blocks = self._walkers.take_blocks()
         if any(rows.size for rows in blocks.values()):
             contents.append(blocks)
-        workers.add_up(cpu_seconds)
+        workers.add_up(own)
+        seconds = Seconds._make([*own.tolist(), *self._walkers.take_ladder_seconds()])
         files = workers.broadcast(
-            coordinator.stage(self._walkers.sweep, state, cpu_seconds, len(contents) > 1)
+            coordinator.stage(self._walkers.sweep, state, seconds, len(contents) > 1)
             if coordinator
             else None
         )

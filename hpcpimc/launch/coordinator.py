@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from dataclasses import replace
+from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.allocation import HOW_TO_GET_MPI
 from hpcpimc.launch.describe import describe_job, describe_layout
+from hpcpimc.launch.earlier_run import load_start
 from hpcpimc.launch.memory import check_memory
 from hpcpimc.launch.placement import place_ladder
 from hpcpimc.launch.plan import Display, Plan, Preparation
@@ -27,6 +29,7 @@ from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.header import Header
 from hpcpimc.storage.link_tables import read_tables, write_tables
 from hpcpimc.storage.rows import can_write_together
+from hpcpimc.storage.seconds import Seconds
 from hpcpimc.storage.snapshots import snapshots
 from hpcpimc.version import __version__
 
@@ -51,6 +54,8 @@ class Coordinator:
         if self.job.run.target_error:
             check_targets(self.job)
         check_memory(self.job, world.size)
+        if not directory.has_run():
+            load_start(request)  # to refuse it before any work is done
 
     def pilots(self) -> Preparation:
         """The temperatures to try, if the ladder has yet to be placed."""
@@ -97,6 +102,7 @@ class Coordinator:
         engine = Engine(self.job, self._tables | checked(self.job, computed), columns)
         if stored and not directory.checkpoints.exists():
             raise InputError(f"{directory.path} has lost its checkpoint, so it cannot go on.")
+        start = None if stored else load_start(self._request)
         self._claim.enter_context(directory.claim())
         # Only now is the directory sure to stay as it is read.
         checkpoint = directory.checkpoints.newest() if directory.checkpoints.exists() else None
@@ -122,7 +128,9 @@ class Coordinator:
             if kept := directory.set_results_aside(beyond=checkpoint.header.sweep):
                 self._warn(f"results.h5 had come further than the checkpoint. It is now {kept}.")
             self._note(f"Resuming at sweep {self._header.sweep:,} of {job.total_sweeps:,}.")
-        return Plan(job, self._request.start, self._header.sweep, engine.tables, columns, together)
+        return Plan(
+            job, start, self._header.sweep, engine.tables, columns, bool(checkpoint), together
+        )
 
     def deal(self, layout: Layout) -> list[dict[str, Array]]:
         """The stored walkers, for each working rank."""
@@ -137,7 +145,7 @@ class Coordinator:
         self._display.progress(progress, logged)
 
     def stage(
-        self, sweep: int, state: str, cpu_seconds: Array, has_blocks: bool
+        self, sweep: int, state: str, seconds: Seconds, has_blocks: bool
     ) -> list[tuple[Path, dict[str, Any]]]:
         """The files of the next checkpoint, with their attributes: the state, then any blocks."""
         before, checkpoints = self._header, self._directory.checkpoints
@@ -147,8 +155,7 @@ class Coordinator:
             sweep=sweep,
             state=state,
             segments=before.segments + has_blocks,
-            cpu_equilibration=before.cpu_equilibration + float(cpu_seconds[0]),
-            cpu_production=before.cpu_production + float(cpu_seconds[1]),
+            seconds=Seconds(*map(add, before.seconds, seconds)),
         )
         files = [(checkpoints.state, self._header.attributes())]
         if has_blocks:
@@ -197,9 +204,9 @@ class Coordinator:
 
     def _reconcile(self, stored: Header | None) -> Job:
         """The job with its seed and replicas, if it continues the stored one."""
-        job = fix_seed_and_replicas(
-            self._request.job, self._world.size, stored.job if stored else None
-        )
+        before = stored.job if stored else None
+        job = self._request.continuing(before.sampling) if before else self._request.job
+        job = fix_seed_and_replicas(job, self._world.size, before)
         if stored and (changed := differences(job, stored.job)):
             raise InputError(
                 f"{self._directory.path} holds a different job: {'; '.join(changed)}. "
@@ -217,6 +224,12 @@ class Coordinator:
             self._note("HDF5: serial, rank 0 gathers and writes")
         if not self._world.has_mpi:
             self._note(f"No MPI library was found, so this is one process. {HOW_TO_GET_MPI}")
+        if layout.launched <= layout.walkers and layout.efficiency < 0.9:
+            self._warn(
+                f"{layout.walkers} walkers do not divide evenly among {layout.launched} ranks, "
+                f"which idle for {1 - layout.efficiency:.0%} of the time. `hpcpimc check` lists "
+                "better counts."
+            )
         if spare := layout.launched - layout.ranks:
             self._warn(
                 f"{spare} of {layout.launched} ranks are spare, with no walker to run. "

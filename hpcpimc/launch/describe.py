@@ -49,6 +49,8 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
     if umbrella := job.sampling.multicanonical:
         low, high = umbrella.range
         yield f"Umbrella: flat in the mean {umbrella.axis} from {low:g} to {high:g}{angstrom}"
+    if job.sampling.two_states:
+        yield f"States: looking for a solid and a liquid one; the start is {system.start}"
     targets = ", ".join(f"{name} {error:g}" for name, error in (run.target_error or {}).items())
     length = f"{run.sweeps:,}" + f" at most, to errors of {targets}" * bool(targets)
     yield f"Sweeps: {run.equilibration:,} to equilibrate, then {length}; seed {run.seed}"

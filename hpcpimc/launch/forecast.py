@@ -4,13 +4,14 @@ import time
 from dataclasses import dataclass, replace
 
 from hpcpimc.analysis.targets import check_targets
-from hpcpimc.arrays import Array
+from hpcpimc.launch.earlier_run import load_start
 from hpcpimc.launch.memory import STORED_BYTES_PER_BEAD, check_memory, walker_bytes
 from hpcpimc.launch.placement import place_ladder
 from hpcpimc.reader.requests import Request, fix_seed_and_replicas
 from hpcpimc.sampling.blocks import schedules
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.link_tables import checked, compute_tables, slots
+from hpcpimc.sampling.start import Start
 from hpcpimc.sampling.tuning import TUNING_SWEEPS
 from hpcpimc.sampling.walker import Walker
 
@@ -32,6 +33,7 @@ class Forecast:
 
 def forecast(request: Request) -> Forecast:
     check_targets(request.job)
+    start = load_start(request)
     check_memory(replace(request.job, replicas=1, temperatures=request.job.temperatures[:1]), 1)
     job = fix_seed_and_replicas(place_ladder(request.job), ranks=1)
     coldest = [slot for slot in slots(job) if slot[0] == 0]
@@ -50,11 +52,11 @@ def forecast(request: Request) -> Forecast:
         walker_bytes=walker_bytes(job),
         gathered_bytes=3 * job.walkers * (state + merged),
         disk_bytes=job.walkers * (3 * state + blocks + merged) + 3e5,
-        walker_seconds=job.total_sweeps * _sweep_seconds(engine, request.start),
+        walker_seconds=job.total_sweeps * _sweep_seconds(engine, start),
     )
 
 
-def _sweep_seconds(engine: Engine, start: Array | None) -> float:
+def _sweep_seconds(engine: Engine, start: Start) -> float:
     walker = Walker(engine, 0)
     walker.begin(start)
     sweeps, began = 0, time.perf_counter()
@@ -64,5 +66,6 @@ def _sweep_seconds(engine: Engine, start: Array | None) -> float:
         if sweeps % TUNING_SWEEPS == 0:
             walker.tune(sweeps)
     began = time.perf_counter()
-    walker.sample(0, sweeps)
+    state = walker.temperature_state
+    walker.sampler.sample(sweeps, engine.anchors[0], state.sums, state.products)
     return (time.perf_counter() - began) / sweeps

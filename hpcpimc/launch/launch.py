@@ -89,7 +89,7 @@ def _work(plan: Plan, world: World, coordinator: "Coordinator | None", signals: 
     own = layout.walkers_of(world.rank) if working else range(0)
     walkers = RankWalkers(Engine(plan.job, plan.tables, plan.columns), own, layout, workers)
     walkers.sweep = plan.sweep
-    if plan.sweep == 0:
+    if not plan.resumes:
         walkers.begin(plan.start)
     elif working:
         walkers.restore(workers.scatter(coordinator.deal(layout) if coordinator else None))

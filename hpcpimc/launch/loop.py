@@ -45,12 +45,12 @@ def run_loop(
     `writer`, but it votes, since a signal may reach it alone.
     """
     job = walkers.job
-    cpu_seconds = np.zeros(2)
+    seconds = np.zeros(4)
 
     def checkpoint(state: str) -> None:
         if writer:
-            writer.save(state, cpu_seconds)
-        cpu_seconds[:] = 0
+            writer.save(state, seconds)
+        seconds[:] = 0
 
     def is_precise() -> bool:
         """As of the checkpoint just made."""
@@ -68,15 +68,19 @@ def run_loop(
     chunk, vote = FIRST_CHUNK, world.start_maximum([0, 0, 0])
     while True:
         first, producing = walkers.sweep, walkers.sweep >= job.run.equilibration
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall, cpu, waited = time.perf_counter(), time.process_time(), walkers.waited
         check = next_check(job, first)
         last = min(first + chunk, check, job.total_sweeps if producing else job.run.equilibration)
         while walkers.sweep < last:
             walkers.advance(min(walkers.sweep + 1 + chunk // POLLS, last))
             vote.poll()
-        own_pace = (time.perf_counter() - wall) / (walkers.sweep - first)
+        worked = time.perf_counter() - wall
+        own_pace = worked / (walkers.sweep - first)
         stop, save, pace = vote.result() if writer else vote.wait_idly()
-        cpu_seconds[int(producing)] += time.process_time() - cpu
+        seconds[int(producing)] += time.process_time() - cpu
+        if producing:
+            whole = time.perf_counter() - wall
+            seconds[2:] += whole, whole - worked + walkers.waited - waited
         if coordinator:
             coordinator.show(walkers.sweep)
         if stop or walkers.sweep == job.total_sweeps:

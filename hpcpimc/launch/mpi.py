@@ -3,8 +3,9 @@
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NoReturn
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import mpi4py
 import numpy as np
@@ -14,7 +15,7 @@ from hpcpimc.launch.allocation import launcher_is_foreign, require_one_world
 from hpcpimc.sampling.world import PendingMaximum, T, World
 
 if TYPE_CHECKING:
-    from mpi4py.MPI import Intracomm
+    from mpi4py.MPI import Intracomm, Request
 
 REPORTED = 32767  # the largest tag that every MPI has; swaps use those of their levels
 
@@ -35,6 +36,7 @@ class MpiWorld(World):
         self._mpi, self.comm = MPI, comm
         self._objects = pkl5.Intracomm(comm)  # whose messages may exceed 2 GB
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
+        self._posted: list[Request] = []
 
     def broadcast(self, value: T | None) -> T:
         return self._objects.bcast(value)  # type: ignore[no-any-return]
@@ -46,7 +48,8 @@ class MpiWorld(World):
         return self._objects.scatter(values)  # type: ignore[no-any-return]
 
     def add_up(self, values: Array) -> None:
-        self.comm.Allreduce(self._mpi.IN_PLACE, values)
+        with self._waiting():
+            self.comm.Allreduce(self._mpi.IN_PLACE, values)
 
     def start_maximum(self, values: Sequence[float]) -> PendingMaximum:
         array = np.array(values, float)
@@ -56,7 +59,26 @@ class MpiWorld(World):
         outgoing = [(array.copy(), rank, tag) for array, rank, tag in trades]
         requests = [self.comm.Irecv(array, rank, tag) for array, rank, tag in trades]
         requests += [self.comm.Isend(array, rank, tag) for array, rank, tag in outgoing]
-        self._mpi.Request.Waitall(requests)
+        with self._waiting():
+            self._mpi.Request.Waitall(requests)
+
+    def post(self, value: Any, rank: int, tag: int) -> None:
+        self._posted = [each for each in self._posted if not each.Test()]
+        self._posted.append(self.comm.isend(value, rank, tag))
+
+    def take(self, rank: int, tag: int) -> Any:
+        with self._waiting():
+            return self.comm.recv(None, rank, tag)
+
+    def finish_posting(self) -> None:
+        with self._waiting():
+            self._mpi.Request.Waitall(self._posted)
+
+    @contextmanager
+    def _waiting(self) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self.waited += time.perf_counter() - began
 
     def subgroup(self, ranks: range) -> World:
         whole = self.comm.Get_group()

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.model.pair_product.table import Slot, Tables
 from hpcpimc.observables.measurements import Columns
+from hpcpimc.sampling.start import Start
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,11 @@ class Plan:
     """What every rank needs to begin. `sweep` is how far the stored run has come."""
 
     job: Job
-    start: Array | None
+    start: Start
     sweep: int
     tables: Tables
     columns: Columns | None = None
+    resumes: bool = False  # from a checkpoint
     write_together: bool = False
     finished: bool = False  # and published, so there is nothing to do
 

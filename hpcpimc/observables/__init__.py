@@ -17,6 +17,7 @@ from hpcpimc.observables import (
     position,
     reweighting,
     scattering,
+    states,
     superfluid,
 )
 from hpcpimc.observables.base import CurveDescription, Description, Observable, Quantity, Role
@@ -35,6 +36,8 @@ OBSERVABLES: list[type[Observable]] = [
     exchange.Exchange,
     energy.SpeciesKinetic,
     density_matrix.Condensate,
+    states.States,
+    states.Unchecked,
     free_energy.FreeEnergy,
 ]
 CURVES: list[type[CurveDescription]] = [
@@ -47,6 +50,9 @@ CURVES: list[type[CurveDescription]] = [
     density_matrix.DensityMatrix,
     density_matrix.MomentumDistribution,
     orbitals.Orbitals,
+    states.FluidityDistribution,
+    states.SolidDensity,
+    states.LiquidDensity,
     correlation.Correlation,
 ]
 CHECKS = [  # in the order of their warnings
@@ -61,6 +67,7 @@ CHECKS = [  # in the order of their warnings
     energy.RARE_CONTACT,
     reweighting.UNEVEN_UMBRELLA,
     reweighting.SMALL_SIGN,
+    states.RARE_SWITCH,
     *correlation.CHECKS,
 ]
 QUANTITIES = {k: v for each in (*OBSERVABLES, *CURVES) for k, v in each.quantities.items()}
@@ -76,7 +83,8 @@ def observables_of(job: Job, stored: Collection[str] | None = None) -> list[Obse
 
 
 def curves_of(job: Job, stored: Collection[str] | None = None) -> dict[str, CurveDescription]:
-    wanted = (_applying([each for each in CURVES if each.word == w], job) for w in job.measure)
+    words = (*job.measure, "")
+    wanted = (_applying([each for each in CURVES if each.word == word], job) for word in words)
     curves = {each.name + each.suffix: each for of_word in wanted for each in of_word}
     return {name: each for name, each in curves.items() if stored is None or name in stored}
 

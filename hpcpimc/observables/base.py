@@ -115,20 +115,29 @@ class Observable(Description):
     def means(self, *names: str) -> dict[str, Formula]:
         return {name + self.suffix: itemgetter(name + self.suffix) for name in names}
 
+    def omitted(self, samples: Samples) -> Iterable[str]:
+        """The names of formulas that have no meaning for these samples."""
+        return ()
+
+    def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
+        """The code and the sentence of each warning of its own."""
+        yield from ()
+
     def along_ladder(self, ladder: Sequence[Findings]) -> list[Estimate]:
         """The `derived` quantity at each temperature."""
         return []
 
 
 class CurveDescription(Description):
-    """A curve's kernel stores an array, if the job's `measure` has its `word`."""
+    """A curve's kernel stores an array, if the job's `measure` has its `word`, or it has none."""
 
     name: ClassVar[str]
-    word: ClassVar[str]
+    word: ClassVar[str] = ""
     marker: ClassVar[str] = ""  # Matplotlib's, for its points
     # It is as reliable as the first of these observables that the run has.
     moments: ClassVar[tuple[str, ...]] = ("mean_square_radius", "energy_virial")
-    reported: ClassVar[bool] = True  # or else it is stored only for its `derived` quantity
+    figure: ClassVar[str] = ""  # of several curves, which it is drawn in under its `legend`
+    legend: ClassVar[str] = ""
     sums_to_one: ClassVar[bool] = False  # in a cluster, if the histogram's range holds everything
 
     @property
@@ -142,6 +151,9 @@ class CurveDescription(Description):
     def abscissae_and_scale(self, temperature: float) -> tuple[Array, Array | float]:
         """The scale is the factor from what is stored to what is reported."""
         return np.arange(1, self.estimator().size + 1), 1
+
+    def is_reported(self, stored: CurveBlocks) -> bool:
+        return True
 
     def read(self, stored: CurveBlocks) -> Array:
         return stored.read(self.name + self.suffix)

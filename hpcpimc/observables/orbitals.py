@@ -18,12 +18,15 @@ NODES = 24
 
 
 class Orbitals(OpenPathCurve):
-    name, derived, reported = "orbitals", "condensate_fraction", False
+    name, derived = "orbitals", "condensate_fraction"
     moments = ("mean_square_radius",)
 
     def applies(self) -> bool:
         round_trap = not self.job.scales.external or self.job.scales.external.isotropic
         return super().applies() and round_trap and not (self.system.box or self.system.alone)
+
+    def is_reported(self, stored: CurveBlocks) -> bool:
+        return False
 
     def estimator(self) -> Estimator:
         stages = len(self.job.path.slice.link)

@@ -43,8 +43,10 @@ def _if_sign_is_small(found: Findings) -> Iterable[str]:
 
 
 def _if_visits_are_uneven(found: Findings) -> Iterable[str]:
-    visits = found.samples.umbrella_visits
-    even = visits is None or np.all(visits.min(axis=1) > FEWEST_VISITS * visits.mean(axis=1))
+    if not found.job.sampling.multicanonical:
+        return ()
+    visits = found.samples.arrays["umbrella/visits"][:, found.samples.index]
+    even = np.all(visits.min(axis=1) > FEWEST_VISITS * visits.mean(axis=1))
     return () if even else found.observables
 
 

@@ -4,24 +4,29 @@ import math
 import os
 import secrets
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
-from hpcpimc.job.spec import Job, Task
+from hpcpimc.job.spec import Job, Sampling, Task
 from hpcpimc.reader.files.document import Document, JobKeyError
 from hpcpimc.reader.files.text import user_path
 from hpcpimc.reader.files.xyz import read_start
+from hpcpimc.reader.methods import check_generated_start, with_methods
 from hpcpimc.reader.resolve import resolve
 from hpcpimc.reader.scan import expand, take_scan
 from hpcpimc.reader.schema import validate
 from hpcpimc.reader.search import expand_search, take_search
+from hpcpimc.sampling.layout import Layout
+from hpcpimc.sampling.start import GENERATED
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
+FILE_ENDINGS = (".xyz", ".extxyz", ".txt", ".dat", ".csv")
 # The keys that may change between launches of one run.
 ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_every", "run.hdf5")
 # With these, the keys in which runs may differ and still estimate the same numbers.
@@ -30,11 +35,12 @@ SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
 
 @dataclass(frozen=True)
 class Request:
-    """A job, and what is not part of its physics."""
+    """A job, and what is not part of its physics. The `start` is points, or a run's directory."""
 
     job: Job
-    start: Array | None
+    start: Array | Path | None
     output: Path | None
+    continuing: Callable[[Sampling], Job]  # the job, with the default methods of a stored run
 
 
 def read_requests(
@@ -68,19 +74,22 @@ def read_requests(
 def _request(task: Task | None, document: Document, output: Path | None) -> Request:
     try:
         given = validate(document.tree)
-        job = replace(resolve(given, document.folder), task=task)
-        start = _read_start(document.folder, job)
+        plain = replace(resolve(given, document.folder), task=task)
+        start, job = _read_start(document.folder, plain), with_methods(given, plain)
     except JobKeyError as problem:
         raise document.error(problem) from None
     if given.output:
         output = document.folder / user_path(given.output)
-    return Request(job, start, output)
+    return Request(job, start, output, partial(with_methods, given, plain))
 
 
 def stored_job(tree: dict[str, Any]) -> Job:
     """The inverse of `Job.to_dict`. It reads no other file."""
     try:
-        return resolve(validate(tree), None)
+        given = validate(tree)
+        job = resolve(given, None)
+        states, work = bool(given.sampling.two_states), bool(given.sampling.equal_work)
+        return replace(job, sampling=replace(job.sampling, two_states=states, equal_work=work))
     except JobKeyError as problem:
         raise ValueError(f"its job's {'.'.join(map(str, problem.key))}: {problem}") from None
 
@@ -92,7 +101,7 @@ def fix_seed_and_replicas(job: Job, ranks: int, stored: Job | None = None) -> Jo
     """
     if stored and job.temperatures == (stored.temperatures[0], stored.temperatures[-1]):
         job = with_ladder(job, stored.temperatures) if job.ladder_is_open else job
-    replicas = stored.replicas if stored else math.ceil(ranks / len(job.temperatures))
+    replicas = stored.replicas if stored else _default_replicas(job, ranks)
     seed = stored.run.seed if stored else secrets.randbits(48)
     return replace(
         job,
@@ -100,6 +109,16 @@ def fix_seed_and_replicas(job: Job, ranks: int, stored: Job | None = None) -> Jo
         replicas=job.replicas or replicas,
         run=replace(job.run, seed=seed if job.run.seed is None else job.run.seed),
     )
+
+
+def _default_replicas(job: Job, ranks: int) -> int:
+    """About a walker for each rank. A few spare ranks waste less than a few with two walkers."""
+    levels, fewest = (
+        len(job.temperatures),
+        2 if job.system.start == "both" and not job.tempers else 1,
+    )
+    choices = (max(fewest, count) for count in (math.ceil(ranks / levels), ranks // levels))
+    return max(choices, key=lambda count: Layout(count * levels, levels, ranks).efficiency)
 
 
 def with_ladder(job: Job, temperatures: Iterable[float]) -> Job:
@@ -129,11 +148,27 @@ def model_keys(job: Job) -> dict[str, Any]:
     return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING}
 
 
-def _read_start(folder: Path, job: Job) -> Array | None:
+def system_differences(job: Job, earlier: Job) -> list[str]:
+    """What keeps `job` from starting on the paths of an `earlier` one."""
+    physics = ("units", "system.")
+    changed = differences(
+        replace(job, system=replace(job.system, start=earlier.system.start)), earlier
+    )
+    return [each for each in changed if each.startswith(physics)]
+
+
+def _read_start(folder: Path, job: Job) -> Array | Path | None:
+    """A run is read at the first launch only, so it need not exist any more."""
     if job.system.start is None:
         return None
+    path = folder / user_path(job.system.start)
+    if job.system.start in GENERATED and not path.is_file():
+        check_generated_start(job)
+        return None
+    if path.is_dir() or not (path.exists() or path.suffix.lower() in FILE_ENDINGS):
+        return path
     try:
-        return read_start(folder / user_path(job.system.start), job)
+        return read_start(path, job)
     except InputError as error:
         raise JobKeyError(("system", "start"), str(error)) from None
 

@@ -38,7 +38,9 @@ from hpcpimc.reader.values import (
 )
 from hpcpimc.sampling.moves import MOVES
 
-Measure = Annotated[str, one_of(*sorted({"paths", *(curve.word for curve in CURVES)}))]
+Measure = Annotated[
+    str, one_of(*sorted({"paths", *(curve.word for curve in CURVES if curve.word)}))
+]
 MoveWord = Annotated[str, one_of(*sorted({move.word for move in MOVES}))]
 
 
@@ -168,6 +170,8 @@ class Sampling(Section):
     tempering: bool = True
     precision: Annotated[str, one_of("single", "double")] = "single"
     multicanonical: Annotated[Multicanonical | None, Switch] = None
+    two_states: Annotated[bool | None, Auto] = None
+    equal_work: Annotated[bool | None, Auto] = None
 
 
 class Run(Section):

@@ -1,32 +1,43 @@
 """Curves, with their error bands."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from matplotlib.figure import Figure
 
 from hpcpimc.error_bars.estimate import Curve
 from hpcpimc.observables import curves_of
+from hpcpimc.observables.base import CurveDescription
 from hpcpimc.report.labels import Run, in_units, with_unit
-from hpcpimc.report.style import Plot, a_few, colours, finish
+from hpcpimc.report.style import MOST_LINES, Plot, a_few, colours, finish
 
 CAPTION = "Bands are one standard error. Dashed lines have unreliable ones."
 
 
 def curve_plots(runs: Sequence[Run]) -> Iterator[tuple[str, Plot]]:
-    for name in dict.fromkeys(name for run in runs for name in run.results.results[0].curves):
-        yield name, Plot("Curves", CAPTION, partial(_bands, runs, name))
+    figures: dict[str, dict[str, CurveDescription]] = defaultdict(dict)
+    for run in runs:
+        for name, described in curves_of(run.results._job).items():
+            if name in run.results.results[0].curves:
+                figures[described.figure or name][name] = described
+    for name, curves in figures.items():
+        yield name, Plot("Curves", CAPTION, partial(_bands, runs, curves))
 
 
-def _bands(runs: Sequence[Run], name: str, figure: Figure) -> None:
+def _bands(runs: Sequence[Run], curves: Mapping[str, CurveDescription], figure: Figure) -> None:
     """A line for a few temperatures of a run, or for the coldest of a few points of a scan."""
-    runs = [run for run in runs if name in run.results.results[0].curves]
-    first, lines = runs[0].results, []
-    for run in a_few(runs):
-        for at in a_few(run.results.results) if len(runs) == 1 else run.results.results[:1]:
-            lines.append((run.label_at(at.temperature), at.curves[name]))
+    runs = [run for run in runs if curves.keys() & run.results.results[0].curves.keys()]
+    first, most = runs[0].results, MOST_LINES // len(curves)
+    lines = [
+        (f"{each.legend}, {run.label_at(at.temperature)}".lstrip(", "), at.curves[name])
+        for run in a_few(runs, most)
+        for at in a_few(run.results.results, most if len(runs) == 1 else 1)
+        for name, each in curves.items()
+        if name in at.curves
+    ]
     axes = figure.subplots()
-    (label, curve), described = lines[0], curves_of(first._job)[name]
+    (label, curve), described = lines[0], next(iter(curves.values()))
     if curve.tau is not None:
         axes.set_title(label, fontsize=9)
         lines = [

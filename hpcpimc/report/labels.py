@@ -1,11 +1,9 @@
 """The names and units of what is shown."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from hpcpimc.analysis.results import RunSummary, ScanSummary
-from hpcpimc.error_bars.estimate import Estimate
 from hpcpimc.observables import quantity_of
 from hpcpimc.observables.base import Role
 
@@ -73,14 +71,3 @@ def divisor(name: str, run: RunSummary) -> int:
     """The particles that an extensive observable is the total of, and else 1."""
     counts = {each.species: each.count for each in run._job.system.particles}
     return counts.get(name.partition(".")[2], run.particles) if is_extensive(name) else 1
-
-
-def with_error(estimate: Estimate, divisor: int = 1, sign: str = "+-") -> str:
-    """The mean and its error, both to the error's second digit."""
-    mean, error = estimate.mean / divisor, estimate.error / divisor
-    if math.isnan(mean):
-        return "?"
-    if not error > 0:
-        return f"{mean:.6g}" if error == 0 else f"{mean:.6g} {sign} ?"
-    decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{mean:.{decimals}f} {sign} {error:.{decimals}f}"

@@ -99,6 +99,8 @@ class _Writer:
             yield "Neighbouring temperatures were swapped by parallel tempering."
         if umbrella := sampling["multicanonical"]:
             yield f"A multicanonical weight{self._settings(umbrella, {})} was divided out."
+        if run.switches is not None:
+            yield f"The cluster switched {run.switches} times between a solid and a liquid state."
         if not run.sweeps:
             yield "The run is still in equilibration."
             return

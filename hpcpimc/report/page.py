@@ -14,7 +14,7 @@ import jinja2
 import yaml
 
 from hpcpimc.analysis.results import RunSummary, ScanSummary
-from hpcpimc.error_bars.estimate import Estimate
+from hpcpimc.error_bars.estimate import Estimate, with_error
 from hpcpimc.errors import InputError, StorageError
 from hpcpimc.observables import with_role
 from hpcpimc.observables.base import Role
@@ -26,7 +26,6 @@ from hpcpimc.report.labels import (
     divisor,
     runs_of,
     title_and_unit,
-    with_error,
     with_unit,
 )
 from hpcpimc.report.methods import describe_methods

@@ -25,5 +25,15 @@ class Layout:
         first = replica * self.temperatures
         return range(self.rank_of(first), self.rank_of(first + self.temperatures - 1) + 1)
 
+    def ranks_of_levels(self, replica: int) -> list[int]:
+        """The rank on which each temperature of a ladder begins, counted from its first."""
+        first = replica * self.temperatures
+        return [self.rank_of(first + n) - self.rank_of(first) for n in range(self.temperatures)]
+
+    @property
+    def efficiency(self) -> float:
+        """The share of the launched ranks' time that has work, if all walkers have the same."""
+        return self.walkers / (self.launched * len(self.walkers_of(0)))
+
     def _first(self, rank: int) -> int:
         return -(-rank * self.walkers // self.ranks)

@@ -18,12 +18,15 @@ class TemperatureState:
     """
 
     def __init__(
-        self, moves: Mapping[str, MoveDescription], nodes: int, scalars: int, curves: int
+        self,
+        moves: Mapping[str, MoveDescription],
+        extra: Mapping[str, int],
+        scalars: int,
+        curves: int,
     ) -> None:
-        """`nodes` are those of the umbrella, or 0."""
-        umbrella = {"heights": nodes, "visits": nodes, "stage": nodes, "gain": 1} if nodes else {}
+        """`extra` has the sizes of any other arrays that belong to the temperature."""
         numbers = sum(len(move.kernel.SETTINGS + move.kernel.COUNTS) for move in moves.values())
-        numbers += sum(umbrella.values())
+        numbers += sum(extra.values())
         self.data = np.zeros(scalars + curves + scalars**2 + len(SWAP_COUNTS) + numbers)
         self._used = 0
         self.sums = self._take(scalars + curves)
@@ -33,7 +36,7 @@ class TemperatureState:
             "sums/curves": self.sums[scalars:],
             "products": self.products,
         }
-        self.fields |= {f"umbrella/{name}": self._take(size) for name, size in umbrella.items()}
+        self.fields |= {name: self._take(size) for name, size in extra.items()}
         self.swaps = self._take_named("swaps", SWAP_COUNTS)
         self.settings, self.counts = {}, {}
         for name, move in moves.items():
@@ -43,9 +46,14 @@ class TemperatureState:
             move.values = {key: self.fields[f"moves/{name}/{key}"] for key in keys}
 
     def clear_counts(self) -> None:
-        visits = self.fields.get("umbrella/visits", np.empty(0))
-        for counts in (self.swaps, visits, *self.counts.values()):
+        for counts in (self.swaps, *self.counts.values()):
             counts[:] = 0
+
+    def begin_production(self) -> None:
+        self.clear_counts()
+        for name, field in self.fields.items():
+            if name.endswith(("/visits", "/switches")):
+                field[:] = 0
 
     def _take(self, size: int) -> Array:
         self._used += size

@@ -1,22 +1,33 @@
 """One configuration with its own random stream, at whichever temperature it now holds."""
 
-from array import array
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from hpcpimc.arrays import Array
+from hpcpimc.job.spec import Job
 from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.move import Move
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.sampling import tuning
-from hpcpimc.sampling.blocks import Schedule, schedules
+from hpcpimc.sampling.bias import Bias
+from hpcpimc.sampling.blocks import ClosedBlocks, schedules
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.moves import moves_of
-from hpcpimc.sampling.start import start_positions
+from hpcpimc.sampling.pace import EqualWork, Pace
+from hpcpimc.sampling.start import Configuration, Start, first_paths, generated_points
+from hpcpimc.sampling.stopwatch import Stopwatch
 from hpcpimc.sampling.temperature_state import TemperatureState
+from hpcpimc.sampling.two_states import TwoStates
 from hpcpimc.sampling.umbrella import WangLandau
+
+BIASES: list[type[Bias]] = [WangLandau, TwoStates]
+NO_VISITS = np.empty(0)
+
+
+def bias_of(job: Job) -> type[Bias]:
+    return next((each for each in BIASES if each.sizes(job)), Bias)
 
 
 class Walker:
@@ -29,27 +40,29 @@ class Walker:
         self.index = index
         self.replica, self.level = divmod(index, len(job.temperatures))
         self.heading = self.round_trips = 0
-        self._seeds = np.random.SeedSequence(
-            job.run.seed, spawn_key=(job.stream, self.replica, self.level)
-        )
-        self.random = random = Random(self._seeds)
-        measurements, umbrella = engine.measurements, job.sampling.multicanonical
+        self.origin = self.level  # the level on which its present paths began
+        self.stopwatch = Stopwatch()
+        self._key = job.stream, self.replica, self.level
+        self.random = random = Random(np.random.SeedSequence(job.run.seed, spawn_key=self._key))
+        measurements, bias = engine.measurements, bias_of(job)
         self.moves = moves_of(job)
-        self.temperature_state = state = TemperatureState(
-            self.moves, umbrella.nodes if umbrella else 0, **measurements.widths
+        pace = EqualWork if job.sampling.equal_work else Pace
+        state = TemperatureState(
+            self.moves, bias.sizes(job) | pace.sizes(job), **measurements.widths
         )
-        action = engine.builder.new_action()
-        self.umbrella = WangLandau(umbrella, state, action) if umbrella else None
-        action = self.umbrella.action if self.umbrella else action
+        self.temperature_state = state
+        self.bias = bias(job, state, engine.builder.new_action())
+        self._detours = bias.detours(job, self.replica)
+        self._own_start: Configuration | None = None  # while it is on a detour
+        action = self.bias.action
         self.paths = action.paths
-        self.sampler = Sampler(
-            engine.new_snapshot(action, random),
-            list(self._kernels(action)),
-            measurements.scalars,
-            measurements.curves,
-        )
+        kernels = dict(zip(self._kernels(action), self.moves.values(), strict=True))
+        worms = [kernel for kernel, move in kernels.items() if move.unbounded]
+        self.pace = pace(job, state, worms, [each for each in kernels if each not in worms])
+        snapshot = engine.new_snapshot(action, random)
+        self.sampler = Sampler(snapshot, list(kernels), measurements.scalars, measurements.curves)
         self._series = {
-            kind: _Series(schedule, state.fields[f"sums/{kind}"])
+            kind: ClosedBlocks(schedule, state.fields[f"sums/{kind}"])
             for kind, schedule in schedules(job).items()
         }
 
@@ -58,44 +71,86 @@ class Walker:
         for name, move in self.moves.items():
             kernel = move.kernel(action, self.random, move.kind, settings[name], counts[name])
             move.prepare(kernel, self.engine.measurements)
-            yield kernel
+            yield self.bias.wrap(kernel, move)
 
     @property
     def temperature(self) -> float:
         return self.job.temperatures[self.level]
 
-    def begin(self, start: Array | None) -> None:
-        """Put every bead of a particle on one point; the first sweeps unfold the paths."""
-        random = np.random.default_rng(self._seeds.spawn(1)[0])
-        points = start_positions(self.job, self.temperature, random) if start is None else start
-        self.sampler.place(points, self.paths.links(), self.paths.images(), 1 / self.temperature)
+    def begin(self, start: Start) -> None:
+        own = first_paths(self.job, start, self.replica, self.level, self._generator(0))
+        self._own_start = own if self._detours else None
+        self._place(own)
+        self._take_detour(0)
         tuning.begin(self.job, self.moves.values(), self.temperature)
 
-    def tune(self, done: int) -> None:
-        """Adapt the moves to the last few sweeps of equilibration, of which `done` are made."""
+    def tune(self, done: int, pooled: Array = NO_VISITS) -> None:
+        """Adapt to the last few sweeps of equilibration, of which `done` are made."""
+        self.bias.adapt(done, pooled, self.moves)
         tuning.adapt(self.job, list(self.moves.values()), done)
-        if self.umbrella:
-            self.umbrella.adapt(done)
-            self.sampler.unload()
+        self._notice_heights()
         self.temperature_state.clear_counts()
+        self._take_detour(done)
 
     def move_to(self, level: int) -> None:
         """Complete a swap. The `temperature_state` has become that of the new temperature."""
         self.sampler.accept_stretch()
         self.level = level
-        if self.umbrella:
+        self._notice_heights()
+
+    def hand_over(self) -> tuple[Configuration, dict[str, Array]]:
+        """Its stretched paths and their history, for a swap in which it keeps its temperature."""
+        self.sampler.accept_stretch()
+        paths = Configuration(self.paths.positions(), self.paths.links(), self.paths.images())
+        return paths, self._history()
+
+    def take_over(self, handed: tuple[Configuration, Mapping[str, Array]]) -> None:
+        self._place(handed[0])
+        self._recall(handed[1])
+
+    def _history(self) -> dict[str, Array]:
+        names = ("heading", "round_trips", "origin")
+        return {name: np.array(getattr(self, name)) for name in names} | self.bias.memory()
+
+    def _recall(self, history: Mapping[str, Array]) -> None:
+        self.heading, self.round_trips = int(history["heading"]), int(history["round_trips"])
+        self.origin = int(history.get("origin", self.origin))
+        self.bias.recall(history)
+
+    def _notice_heights(self) -> None:
+        if self.bias.heights.size:
             self.sampler.unload()
+
+    def _take_detour(self, sweep: int) -> None:
+        if side := self._detours.get(sweep):
+            points = generated_points(self.job, side, self.temperature, self._generator(1 + sweep))
+            self._place(Configuration.collapsed(points, self.job.path.layers))
+        elif sweep in self._detours and self._own_start:
+            self._place(self._own_start)
+            self._own_start = None
+
+    def _place(self, paths: Configuration) -> None:
+        self.sampler.place(*paths, 1 / self.temperature)
+
+    def _generator(self, purpose: int) -> np.random.Generator:
+        seeds = np.random.SeedSequence(self.job.run.seed, spawn_key=(*self._key, purpose))
+        return np.random.default_rng(seeds)
 
     def sample(self, first: int, last: int) -> None:
         """Make the measured sweeps from index `first` up to `last`, and close full blocks."""
         state, anchors = self.temperature_state, self.engine.anchors[self.level]
+        before = self.job.run.equilibration
+
+        def make(sweeps: int) -> None:
+            self.sampler.sample(sweeps, anchors, state.sums, state.products)
+
         while first < last:
             ends = [(each.schedule.end(first), each) for each in self._series.values()]
             stop = min(last, *(end for end, _ in ends))
-            self.sampler.sample(stop - first, anchors, state.sums, state.products)
+            self.pace.sample(make, before + first, before + stop)
             for end, series in ends:
                 if end == stop:
-                    series.close_block(self.level)
+                    series.close_block(self.level, self.origin)
             first = stop
 
     @property
@@ -104,49 +159,32 @@ class Walker:
 
     def take_blocks(self) -> dict[str, Array]:
         """The blocks that it has closed since the last call, and their temperatures."""
-        blocks = {}
+        blocks: dict[str, Array] = {}
         for kind, series in self._series.items():
-            blocks[f"{kind}/sums"], blocks[f"{kind}/level"] = series.take()
+            blocks |= {f"{kind}/{name}": each for name, each in series.take().items()}
         return blocks
 
     def state(self) -> dict[str, Array]:
         """All that its future depends on."""
+        waiting = self._own_start._asdict() if self._own_start else {}
         return {
+            **{f"start/{name}": each for name, each in waiting.items()},
+            **self._history(),
             "positions": self.paths.positions(),
             "links": self.paths.links(),
             **({"images": self.paths.images()} if self.job.system.box else {}),
             "random": self.random.state,
             "level": np.array(self.level),
-            "heading": np.array(self.heading),
-            "round_trips": np.array(self.round_trips),
             **{name: field.copy() for name, field in self.temperature_state.fields.items()},
         }
 
     def restore(self, state: Mapping[str, Array]) -> None:
         self.level = int(state["level"])
-        self.heading = int(state["heading"])
-        self.round_trips = int(state["round_trips"])
         images = state.get("images", self.paths.images())
-        self.sampler.place(state["positions"], state["links"], images, 1 / self.temperature)
+        self._place(Configuration(state["positions"], state["links"], images))
+        if "start/links" in state:
+            self._own_start = Configuration(*(state[f"start/{n}"] for n in Configuration._fields))
+        self._recall(state)
         self.random.state = state["random"]
         for name, field in self.temperature_state.fields.items():
             field[...] = state[name]
-
-
-class _Series:
-    """The closed blocks that await a checkpoint. `open_sums` is the block under way."""
-
-    def __init__(self, schedule: Schedule, open_sums: Array) -> None:
-        self.schedule, self._open_sums = schedule, open_sums
-        self.sums, self._levels = bytearray(), array("i")
-
-    def close_block(self, level: int) -> None:
-        self.sums += self._open_sums.tobytes()
-        self._levels.append(level)
-        self._open_sums[:] = 0
-
-    def take(self) -> tuple[Array, Array]:
-        sums = np.frombuffer(self.sums).reshape(-1, len(self._open_sums))
-        levels = np.array(self._levels, np.int32)
-        self.sums, self._levels = bytearray(), array("i")
-        return sums, levels

@@ -42,6 +42,7 @@ class World:
     size = 1
     has_mpi = False
     comm: Any = None  # for parallel HDF5
+    waited = 0.0  # seconds, for other ranks
 
     def broadcast(self, value: T | None) -> T:
         """Rank 0's value."""
@@ -65,6 +66,17 @@ class World:
     def trade(self, trades: list[tuple[Array, int, int]]) -> None:
         """Exchange each (array, rank, tag) in place for the one that the rank sends."""
         assert not trades
+
+    def post(self, value: Any, rank: int, tag: int) -> None:
+        """Send it without waiting. Values of one rank and tag arrive in order."""
+        raise RuntimeError("there is no other rank")
+
+    def take(self, rank: int, tag: int) -> Any:
+        """The next value that the rank has posted with that tag."""
+        raise RuntimeError("there is no other rank")
+
+    def finish_posting(self) -> None:
+        """Wait until all that was posted has left."""
 
     def subgroup(self, ranks: range) -> "World":
         """A group of ranks as a world of their own. Only they call this."""

@@ -9,9 +9,11 @@ import h5py
 from hpcpimc.errors import StorageError
 from hpcpimc.job.spec import Job, Task
 from hpcpimc.reader.requests import stored_job
+from hpcpimc.storage.seconds import Seconds
 from hpcpimc.version import __version__
 
-FORMAT = 1
+FORMAT = 2
+NO_SECONDS = Seconds()
 UNITS = {
     "physical": "energy and temperature: K; length: angstrom; mass: u; heat capacity: k_B",
     "reduced": "reduced: hbar = k_B = 1",
@@ -25,8 +27,7 @@ class Header:
     state: str = "running"
     sweep: int = 0  # sweeps made by each walker, equilibration included
     segments: int = 0  # files of blocks in the checkpoint
-    cpu_equilibration: float = 0
-    cpu_production: float = 0
+    seconds: Seconds = NO_SECONDS
     version: str = __version__
 
     @property
@@ -45,8 +46,7 @@ class Header:
             "state": self.state,
             "sweep": self.sweep,
             "segments": self.segments,
-            "cpu_seconds_equilibration": self.cpu_equilibration,
-            "cpu_seconds_production": self.cpu_production,
+            **{name: float(each) for name, each in self.seconds._asdict().items()},
         }
 
     @classmethod
@@ -68,7 +68,6 @@ class Header:
             state=stored["state"],
             sweep=int(stored["sweep"]),
             segments=int(stored["segments"]),
-            cpu_equilibration=float(stored["cpu_seconds_equilibration"]),
-            cpu_production=float(stored["cpu_seconds_production"]),
+            seconds=Seconds(*(float(stored.get(name, 0)) for name in Seconds._fields)),
             version=stored["version"],
         )

@@ -48,11 +48,13 @@ class Record:
         }
         for segment in segments:
             for kind, table in tables.items():
+                origins = segment.get(f"{kind}/origin")
                 for block, levels in enumerate(segment[f"{kind}/level"].T):
-                    table.add(levels, segment[f"{kind}/sums"][:, block])
+                    own = None if origins is None else origins[:, block]
+                    table.add(levels, own, segment[f"{kind}/sums"][:, block])
         arrays = {"temperatures": np.array(job.temperatures)}
         for kind, table in tables.items():
-            means = table.finish(walkers["level"], walkers[f"sums/{kind}"])
+            means = table.finish(walkers["level"], walkers.get("origin"), walkers[f"sums/{kind}"])
             arrays[f"block_sweeps/{kind}"] = table.sweeps
             start = 0
             for name, width in header.columns[kind].items():
@@ -65,12 +67,31 @@ class Record:
         arrays["products"] = walkers["products"][by_level] / max(header.measured, 1)
         arrays["walkers/level"] = scalars.levels.reshape(*scalars.shape, len(scalars.sweeps))
         arrays["walkers/round_trips"] = walkers["round_trips"].reshape(scalars.shape)
+        if job.reweights and not (job.system.fermions or job.sampling.multicanonical):
+            _normalise_weights(arrays)
         for name in ("positions", "links"):
             arrays[f"snapshot/{name}"] = walkers[name][by_level[0, 0]].copy()
         for name, rows in walkers.items():
-            if name.startswith(("moves/", "swaps/", "umbrella/heights", "umbrella/visits")):
+            if name.startswith(
+                ("moves/", "swaps/", "umbrella/heights", "umbrella/visits", "states/")
+            ):
                 arrays[name] = rows[by_level]
         return cls(header, arrays)
+
+
+def _normalise_weights(arrays: dict[str, Array]) -> None:
+    """Give the weight a mean of one, so that the plain mean of any blocks is the physical one.
+
+    It is for weights that the job did not ask for, and which its scripts may not expect.
+    """
+    if not (sweeps := arrays["block_sweeps/scalars"]).size:
+        return
+    means = np.average(arrays["scalars/weight"].mean(axis=0), axis=1, weights=sweeps)
+    scale = np.where(means > 0, means, 1)
+    for name, blocks in arrays.items():
+        if name.startswith(("scalars/", "curves/", "products")):
+            power = 2 if name == "products" else 1
+            arrays[name] = blocks / scale.reshape(-1, *[1] * (blocks.ndim - 2)) ** power
 
 
 class _Table:
@@ -87,16 +108,17 @@ class _Table:
         self.levels = np.zeros((job.walkers, len(starts)), np.int32)
         self._sums = np.zeros((*self.shape, len(starts), width))
 
-    def add(self, levels: Array, sums: Array) -> None:
-        """Add the next stored block of every walker."""
+    def add(self, levels: Array, origins: Array | None, sums: Array) -> None:
+        """Add the next block of every row. In format 1, paths kept their row and had no origin."""
         block = self._sweep // self._length
         self._sums[self.replica, levels, block] += sums
-        self.levels[:, block] = levels
+        rows = slice(None) if origins is None else self.replica * self.shape[1] + origins
+        self.levels[rows, block] = levels
         self._sweep = self._schedule.end(self._sweep)
 
-    def finish(self, levels: Array, open_sums: Array) -> Array:
+    def finish(self, levels: Array, origins: Array | None, open_sums: Array) -> Array:
         """The block means, with the block that is still under way."""
         if self._sweep < self._measured:
-            self.add(levels, open_sums)
+            self.add(levels, origins, open_sums)
         self._sums /= self.sweeps[:, None]
         return self._sums

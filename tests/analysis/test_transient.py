@@ -77,5 +77,24 @@ def test_the_results_leave_out_the_start_and_say_so(record):
 
 def test_a_long_start_may_be_another_state_and_is_flagged(record):
     results = spoiled(record, lambda block: 30 * (block < 100))
-    assert 4000 <= results.dropped_sweeps <= 10_000
+    assert results.dropped_sweeps == 0
     assert "drift" in results.results[0].observables["energy"].problems
+
+
+@pytest.mark.parametrize("returns", [120, 400])
+def test_a_state_that_comes_back_is_no_start(record, returns):
+    assert spoiled(record, lambda block: 30 * (block < 20)).dropped_sweeps
+    twice = spoiled(record, lambda block: 30 * ((block < 20) | (abs(block - returns) < 10)))
+    assert twice.dropped_sweeps == 0
+
+
+def test_a_slow_mode_marks_an_observable_whose_noise_hides_it(record):
+    """It is far above the noise of the radius, and a third of the energy's in a block."""
+    arrays = {name: each.copy() for name, each in record.arrays.items()}
+    slow = np.sin(np.arange(arrays["block_sweeps/scalars"].size) * 2 * np.pi / 125)
+    arrays["scalars/mean_square_radius"] += slow
+    for name in ("energy_virial", "energy_thermodynamic"):
+        arrays[f"scalars/{name}"] += 0.45 * arrays["scalars/energy_virial"].std() * slow
+    found = analyse(replace(record, arrays=arrays)).results[0].observables
+    assert "no plateau" in found["energy"].problems
+    assert analyse(record).results[0].observables["energy"].reliable

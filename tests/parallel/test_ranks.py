@@ -4,7 +4,7 @@ import pytest
 
 import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import ideal_gas, numbers, small_box, small_cluster, small_methods
+from tests.systems import ideal_gas, melting_neon, numbers, small_box, small_cluster, small_methods
 
 pytestmark = pytest.mark.mpi(min_size=3)
 
@@ -62,6 +62,17 @@ def test_every_method_is_the_same_when_resumed_on_other_ranks(world, folder, nam
     assert whole.results[0].swap_acceptance > 0
     assert numbers(parts) == numbers(whole)
     assert stored_bytes(parts.directory) == stored_bytes(whole.directory)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [melting_neon() | {"replicas": 3}, small_cluster() | {"sampling": {"equal_work": False}}],
+    ids=["replicas that pool their search", "a ladder with equal sweeps"],
+)
+def test_walkers_that_all_meet_are_the_same_on_any_number_of_ranks(world, folder, job):
+    one, three = (run_on(world, ranks, job, folder / str(ranks)) for ranks in (1, 3))
+    assert stored_bytes(one.directory) == stored_bytes(three.directory)
+    assert 0 < three.waiting < 1
 
 
 def test_ranks_share_the_paths_of_direct_sampling(world):

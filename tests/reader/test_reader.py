@@ -43,8 +43,8 @@ def test_a_resolved_job_reads_back_unchanged(path):
 
 
 def test_every_curve_has_an_estimator(read):
-    job = read(MINIMAL, f"measure={[each.word for each in CURVES]}").job
-    assert set(Measurements(job).columns["curves"]) == {each.name for each in CURVES}
+    job = read(MINIMAL, f"measure={[each.word for each in CURVES if each.word]}").job
+    assert set(Measurements(job).columns["curves"]) == {each.name for each in CURVES if each.word}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_load_and_summary_hold_what_run_returned(whole):
 
     summary = json.loads((whole.directory / "summary.json").read_text(), parse_constant=refuse)
     assert summary == whole.to_dict() == hpcpimc.load(whole.directory).to_dict()
-    assert (summary["format"], summary["state"], summary["sweeps"]) == (1, "finished", 403)
+    assert (summary["format"], summary["state"], summary["sweeps"]) == (2, "finished", 403)
     assert [each["temperature"] for each in summary["results"]] == [1.0, 1.15, 1.3]
     assert summary["results"][-1]["swap_acceptance"] is None
     assert whole.at(1.15) is whole.results[1]

@@ -38,6 +38,7 @@ cdef class Shift(Move):
     cdef bint try_configuration(self) noexcept nogil:
         """Test the paths as they now lie against the saved ones, by their whole actions."""
         cdef double before = self.action.total
+        self.meter.spend(0.6 * self.paths.layers * self.paths.particles)
         self.action.load()
         if self.random.accepts(self.action.total - before):
             return True

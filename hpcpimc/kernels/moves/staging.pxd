@@ -7,4 +7,6 @@ cdef enum:
 
 
 cdef class Staging(Move):
+    cdef public bint reversible
+
     cdef void regrow(self, int bead, int pieces) noexcept nogil

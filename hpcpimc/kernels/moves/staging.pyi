@@ -1,3 +1,4 @@
 from hpcpimc.kernels.move import Move
 
-class Staging(Move): ...
+class Staging(Move):
+    reversible: bool

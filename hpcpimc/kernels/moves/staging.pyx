@@ -8,21 +8,24 @@ cdef class Staging(Move):
 
     The pieces lie on different layers, so their actions are independent: they are weighed
     together, which fills the vector lanes, and accepted one by one. The bridge samples the
-    springs exactly, so only the potential action enters the test.
+    springs exactly, so only the potential action enters the test. If it is `reversible`, it takes
+    the particles forwards or backwards at random, so that its whole sweep obeys detailed balance.
     """
 
     SETTINGS = ("links",)
     COUNTS = ("tried", "accepted")
 
     cdef void sweep(self) noexcept nogil:
-        cdef int label, layers = self.paths.layers
+        cdef int n, label, layers = self.paths.layers
         if layers < 2:
             return
         # At random, or the acceptance would jump at some `links`, and tuning would end there.
         cdef int pieces = self.round_at_random(layers / self.settings[LINKS])
         pieces = max(1, min(layers // 2, pieces))
         cdef int first_bead = self.random.below(layers) * self.paths.particles
-        for label in range(self.first_label, self.first_label + self.labels):
+        cdef bint backwards = self.reversible and self.random.below(2)
+        for n in range(self.labels):
+            label = self.first_label + (self.labels - 1 - n if backwards else n)
             self.regrow(first_bead + label, pieces)
 
     cdef void regrow(self, int bead, int pieces) noexcept nogil:

@@ -80,6 +80,7 @@ cdef class Worm(Move):
         cdef double choice
         while True:
             self.counts[OPEN_STEPS] += 1
+            self.meter.spend(1)
             choice = self.random.uniform()
             if choice < 0.12:
                 self.advance()

@@ -32,6 +32,8 @@ class MoveDescription:
     role: ClassVar[Literal["shape", "shift", "permutation"]] = "shape"  # what it samples
     paths: ClassVar[tuple[str, ...]] = ("beads",)  # or "fourier"
     default: ClassVar[bool] = False
+    reversible: ClassVar[bool] = False  # whether its whole sweep can obey detailed balance
+    unbounded: ClassVar[bool] = False  # whether the work of its sweep varies without limit
     citation: ClassVar[Citation | None] = None
     title: ClassVar[str] = ""  # in messages, of one that samples permutations
     name = ""  # under which its settings and counts are stored, if not its word
@@ -39,6 +41,7 @@ class MoveDescription:
     def __init__(self, job: Job, kind: int) -> None:
         self.job, self.kind = job, kind
         self.count, self.layers = job.scales.counts[kind], job.path.layers
+        self.effort = 1  # how many times its usual work it should do, if it can choose
         self.values: Mapping[str, Array] = {}  # views of the temperature's state
 
     @classmethod
@@ -50,6 +53,9 @@ class MoveDescription:
 
     def prepare(self, kernel: Move, measurements: Measurements) -> None:
         """Give a new kernel anything that it needs besides its settings."""
+
+    def make_reversible(self, kernel: Move) -> None:
+        """Make the sweep of a `reversible` move obey detailed balance, if it does not anyway."""
 
     def begin(self, guess: Guess) -> None:
         """Choose the first settings."""

@@ -12,6 +12,7 @@ LEAPS = 0.15  # for each particle and sweep
 class Shift(MoveDescription):
     word, role, paths, default = "shift", "shift", ("beads", "fourier"), True
     kernel: ClassVar[type[Move]] = shift.CycleShift
+    reversible = True
 
     def begin(self, guess: Guess) -> None:
         self["step"] = min(guess.path_step, self.job.extent)

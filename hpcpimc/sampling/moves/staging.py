@@ -1,5 +1,6 @@
 """Moves that redraw a piece of a path between fixed ends."""
 
+from hpcpimc.kernels.move import Move
 from hpcpimc.kernels.moves import bisection, staging
 from hpcpimc.sampling.moves.base import Guess, MoveDescription
 
@@ -7,7 +8,11 @@ ACCEPTANCE = 0.45
 
 
 class Staging(MoveDescription):
-    word, kernel, default = "staging", staging.Staging, True
+    word, kernel, default, reversible = "staging", staging.Staging, True, True
+
+    def make_reversible(self, kernel: Move) -> None:
+        assert isinstance(kernel, staging.Staging)
+        kernel.reversible = True
 
     def begin(self, guess: Guess) -> None:
         self["links"] = guess.links

@@ -15,8 +15,8 @@ LENGTH = 1.25  # over that of a piece that staging redraws
 
 
 class Worm(MoveDescription):
-    word, kernel, default = "worm", worm.Worm, True
-    role, title = "permutation", "the worm"
+    word, kernel, default, reversible = "worm", worm.Worm, True, True
+    role, title, unbounded = "permutation", "the worm", True
     citation = Citation(
         "the canonical worm algorithm",
         "M. Boninsegni, N. V. Prokof'ev and B. V. Svistunov, Phys. Rev. E 74, 036701 (2006)",
@@ -47,7 +47,7 @@ class Worm(MoveDescription):
         """Weigh the worm so that half of the cuts pass, and hold its steps to a budget."""
         if attempts := self["closed_steps"]:
             self["weight"] *= math.exp(-2 * gain * (self["cuts"] / attempts - 0.5))
-        spent = (attempts + self["open_steps"]) / (sweeps * self.budget())
+        spent = (attempts + self["open_steps"]) / (sweeps * self.effort * self.budget())
         # Excursions are heavy-tailed, so 1 / attempts is a running mean, weighted by the square of
         # the sweep. The limit keeps one giant from starving the worm for good.
         self["attempts"] /= min(1 + min(3 * gain**2, 0.7) * (spent - 1), 3)

@@ -1,0 +1,9 @@
+from hpcpimc.kernels.estimator import Estimator
+
+class Fluidity(Estimator): ...
+
+class FluidityHistogram(Estimator):
+    def __init__(self, labels: range, bins: int, highest: float) -> None: ...
+
+class InState(Estimator):
+    def __init__(self, inner: Estimator, solid: bool) -> None: ...

@@ -1,0 +1,6 @@
+from collections.abc import Callable
+
+class Meter:
+    work: float
+    alarm: float
+    on_alarm: Callable[[], float]

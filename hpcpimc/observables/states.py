@@ -1,0 +1,232 @@
+"""A cluster's solid and liquid state: their shares and properties, and whether they have met."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.error_bars import blocking
+from hpcpimc.error_bars.estimate import with_error
+from hpcpimc.error_bars.jackknife import Formula
+from hpcpimc.error_bars.samples import NO_PLATEAU, CurveBlocks, Samples, unless_zero
+from hpcpimc.job.spec import Job
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators import states as kernels
+from hpcpimc.model.citation import Citation
+from hpcpimc.observables.base import Check, CurveDescription, Findings, Observable, Quantity, Role
+from hpcpimc.observables.distributions import Density, centres
+from hpcpimc.observables.energy import Energy
+from hpcpimc.observables.superfluid import Shape
+
+HIGHEST, BINS = 2.5, 50  # of the fluidity
+SHORTEST_SEARCH = 2000  # sweeps of equilibration
+FEWEST_SWITCHES, FEWEST_FOR_EACH = 20, 2  # in all, and for each replica
+MOST_IN_TWO_BLOCKS = 0.7  # of the variance of the fluidity, among 32 blocks or more
+FEWEST_PARTICLES = 10
+MOST_QUANTUM = 3.5  # a well's quantum over its depth: helium has 4.4, H2 2.7 and neon 1.0
+WARMEST = 0.3  # of the well's depth. Small clusters melt below that.
+STATES = ("solid", "liquid")
+METHOD = Citation(
+    "The cluster was started as a solid and as a liquid, and any barrier between the two was "
+    "lowered by a multicanonical weight, unless temperatures were swapped"
+)
+
+
+def may_freeze(job: Job) -> bool:
+    """Whether it is a cluster that is large, heavy and cold enough to have a solid state."""
+    system, coldest = job.system, job.temperatures[0]
+    if system.dimensions < 3 or job.scales.container or not job.scales.spacing:
+        return False
+    counts = job.scales.counts
+    return any(
+        counts[a] >= FEWEST_PARTICLES
+        and max(pair.frequency / MOST_QUANTUM, coldest / WARMEST) < pair.depth
+        for (a, b), pair in job.scales.interactions.items()
+        if a == b and pair.spacing
+    )
+
+
+def has_two_states(stored: Samples | CurveBlocks) -> bool:
+    """Whether equilibration found a barrier at that temperature."""
+    marks = stored.arrays.get("states/marks")
+    return marks is not None and bool(marks[0, stored.index].any())
+
+
+class States(Observable):
+    kernel, per_species = kernels.Fluidity, False
+    quantities = {
+        "fluidity": Quantity("Fluidity", "", Role.WITNESS | Role.DETAIL, METHOD),
+        "solid_fraction": Quantity("Share of the solid state", "", Role.OVERVIEW),
+        **{
+            f"{name}_{state}": Quantity(f"{title} as a {state}", unit, roles | Role.DETAIL)
+            for name, title, unit, roles in [
+                ("energy", "Energy", "K", Role.EXTENSIVE),
+                ("superfluid_fraction", "Superfluid fraction", "", Role.NONE),
+            ]
+            for state in STATES
+        },
+    }
+
+    def applies(self) -> bool:
+        return self.job.sampling.two_states
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        yield "", self.estimator()
+        for each in (Energy, Shape):
+            yield "_solid", kernels.InState(each(self.job).estimator(), solid=True)
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        shape = Shape(self.job).formulas(temperature, energy)
+        whole = {"energy": energy, "superfluid_fraction": shape["superfluid_fraction"]}
+        return self.means("fluidity", "solid_fraction") | {
+            f"{name}_{state}": partial(_in_state, formula, state)
+            for name, formula in whole.items()
+            for state in STATES
+        }
+
+    def omitted(self, samples: Samples) -> Iterable[str]:
+        """A state needs two blocks for an error bar."""
+        if not has_two_states(samples):
+            return set(self.quantities) - {"fluidity"}
+        solid = samples.stored("solid_fraction")
+        whole = samples.stored("weight") if self.job.reweights else 1
+        seen = {"solid": np.sum(solid > 0), "liquid": np.sum(solid < (1 - 1e-9) * whole)}
+        return [name for name in self.quantities if seen.get(name.rpartition("_")[2], 2) < 2]
+
+    def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
+        for found in [each for each in ladder if _switches_missing(each)][:1]:
+            made, sweeps = _switches(found), self.job.run.sweeps
+            factor = min(1.5 * (made + _switches_missing(found)) / max(made, 1), 10)
+            values = "".join(
+                f" As a {state}, its energy is {with_error(found.observables[f'energy_{state}'])} "
+                "and its superfluid fraction "
+                f"{with_error(found.observables[f'superfluid_fraction_{state}'])}."
+                for state in STATES
+                if f"energy_{state}" in found.observables
+            )
+            yield (
+                "states-not-met",
+                f"At T = {found.temperature:.4g} the cluster has a solid and a liquid state, and "
+                f"switched between them {made} time{'s' * (made != 1)}: too seldom to know their "
+                f"shares.{values} Run the same command again with "
+                f"--set run.sweeps={math.ceil(factor) * sweeps}.",
+            )
+
+
+class Unchecked(Observable):
+    """It measures nothing, and only warns."""
+
+    per_species = False
+
+    def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
+        job = self.job
+        if may_freeze(job) and not (
+            job.sampling.two_states and job.run.equilibration >= SHORTEST_SEARCH
+        ):
+            yield (
+                "states-unchecked",
+                "This cluster may have both a solid and a liquid state, and the run has not looked "
+                "for them, so its results may hold for only one. Start a run with sampling."
+                f"two_states: true and at least {SHORTEST_SEARCH} sweeps of equilibration.",
+            )
+
+
+class FluidityDistribution(CurveDescription):
+    name, per_species, moments = "fluidity_distribution", False, ("fluidity",)
+    axes = ("Fluidity", ""), ("Probability density", "")
+
+    def applies(self) -> bool:
+        return self.job.sampling.two_states
+
+    def estimator(self) -> Estimator:
+        return kernels.FluidityHistogram(self.labels, BINS, HIGHEST)
+
+    def abscissae_and_scale(self, temperature: float) -> tuple[Array, float]:
+        return centres(np.linspace(0, HIGHEST, BINS + 1)), BINS / HIGHEST
+
+
+class SolidDensity(Density):
+    name, word, figure, legend = "density_solid", "", "density_by_state", "solid"
+    per_species, sums_to_one = False, False
+    moments: ClassVar[tuple[str, ...]] = ("energy_solid", "fluidity")
+
+    def applies(self) -> bool:
+        return self.job.sampling.two_states
+
+    def estimator(self) -> Estimator:
+        return kernels.InState(super().estimator(), self.legend == "solid")
+
+    def is_reported(self, stored: CurveBlocks) -> bool:
+        return has_two_states(stored) and bool(super().read(stored).any())
+
+    def read(self, stored: CurveBlocks) -> Array:
+        """The bins add up to the state's share."""
+        blocks = super().read(stored)
+        return stored.reweighted(blocks, blocks.sum(axis=-1))
+
+
+class LiquidDensity(SolidDensity):
+    name, legend, moments = "density_liquid", "liquid", ("energy_liquid", "fluidity")
+
+
+class _InState(dict[str, Array]):
+    """The means of the raw scalars over the sweeps in one state."""
+
+    def __init__(self, means: Mapping[str, Array], state: str) -> None:
+        self._means, self._state = means, state
+
+    def __missing__(self, name: str) -> Array:
+        part, share = self._means[f"{name}_solid"], self._means["solid_fraction"]
+        if self._state == "liquid":
+            part, share = self._means[name] - part, 1 - share
+        return np.asarray(part / unless_zero(share))
+
+
+def _in_state(formula: Formula, state: str, means: Mapping[str, Array]) -> Array:
+    return formula(_InState(means, state))
+
+
+def _switches(found: Findings) -> int:
+    """A walker of a ladder takes its state along, so there they count at every temperature."""
+    counts = found.samples.arrays["states/switches"]
+    return int(np.sum(counts if found.job.tempers else counts[:, found.samples.index]))
+
+
+def _switches_missing(found: Findings) -> int:
+    if not has_two_states(found.samples):
+        return 0
+    walkers = found.job.walkers if found.job.tempers else found.job.replicas or 1
+    return max(0, max(FEWEST_SWITCHES, FEWEST_FOR_EACH * walkers) - _switches(found))
+
+
+def _has_lone_visits(found: Findings) -> bool:
+    """Whether a state that equilibration missed shows in the fluidity, as a few odd blocks."""
+    series = found.samples.fluctuations(found.formulas["fluidity"])
+    if series is None or series.size < 32:
+        return False
+    squares = np.sort(
+        blocking.coarsen(series, max(0, blocking.highest_level(series) - 1)) ** 2, None
+    )
+    return bool(squares[-2:].sum() > MOST_IN_TWO_BLOCKS * squares.sum())
+
+
+def _if_rare(found: Findings) -> list[str]:
+    if "fluidity" not in found.observables:
+        return []
+    if has_two_states(found.samples):
+        rare = _switches_missing(found) > 0
+    else:
+        long_blocks = found.samples.length << found.level >= SHORTEST_SEARCH
+        slow = long_blocks and NO_PLATEAU in found.observables["fluidity"].problems
+        rare = slow or _has_lone_visits(found)
+    return [name for name in found.observables if rare and not name.endswith(STATES)]
+
+
+RARE_SWITCH = Check(
+    "switches too rare",
+    "The cluster changes its structure too seldom to give an error bar: raise run.sweeps.",
+    _if_rare,
+)

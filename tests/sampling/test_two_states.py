@@ -1,0 +1,193 @@
+"""Clusters with a solid and a liquid state: the weight between them, and what is reported."""
+
+import numpy as np
+import pytest
+
+import hpcpimc
+from hpcpimc.launch.run_clock import RunClock
+from hpcpimc.model import packings
+from hpcpimc.reader.requests import fix_seed_and_replicas
+from hpcpimc.sampling import two_states
+from hpcpimc.sampling.engine import Engine
+from hpcpimc.sampling.two_states import NODES, find_barrier
+from hpcpimc.sampling.walker import Walker
+from hpcpimc.storage.directory import RunDirectory
+from tests import exact
+from tests.systems import (
+    DEVIATIONS,
+    PAIRS,
+    assert_agrees,
+    diffusion,
+    melting_neon,
+    numbers,
+    read_request,
+    trapped_pair_job,
+)
+
+
+def cluster(species, count, temperature=1, **keys):
+    system = {"particles": [{"species": species, "count": count}]}
+    return {"system": system, "temperatures": temperature, **keys}
+
+
+def codes(results):
+    return [each.code for each in results.warnings]
+
+
+@pytest.mark.parametrize(
+    ("job", "looks"),
+    [
+        (cluster("H2", 23), True),
+        (cluster("Ne", 13, 8), True),
+        (cluster("He4", 20), False),
+        (cluster("H2", 6), False),
+        (cluster("H2", 23, 12), False),
+        (cluster("H2", 23, sampling={"moves": ["bisection", "worm"]}), False),
+    ],
+)
+def test_only_a_cluster_that_may_freeze_starts_from_both_sides(job, looks):
+    job = fix_seed_and_replicas(read_request(job).job, ranks=1)
+    expected = (True, "both", 2, 10_000) if looks else (False, None, 1, 5000)
+    assert (
+        job.sampling.two_states,
+        job.system.start,
+        job.replicas,
+        job.run.equilibration,
+    ) == expected
+
+
+def test_what_cannot_have_two_states_is_refused():
+    liquid = cluster("He4", 8, 2)
+    liquid["system"]["box"] = {"density": 0.02}
+    with pytest.raises(hpcpimc.InputError, match=r"two_states: this is for a cluster"):
+        read_request(liquid | {"sampling": {"two_states": True}})
+    with pytest.raises(hpcpimc.InputError, match=r"start: this is for a cluster"):
+        read_request(liquid, ["system.start=solid"])
+    with pytest.raises(hpcpimc.InputError, match="combined with local moves"):
+        read_request(cluster("Ne", 13, sampling={"two_states": True, "moves": ["local"]}))
+
+
+@pytest.mark.parametrize(
+    ("count", "contacts"), [(13, 42), (19, 68), (23, 87), (26, 102), (29, 117)]
+)
+def test_the_solid_start_is_polyicosahedral(count, contacts):
+    """Those are the neighbours in the Lennard-Jones minima. A heap has fewer, and no overlap."""
+    random = np.random.default_rng(1)
+    solid, heap = (
+        np.linalg.norm(points[:, None] - points, axis=-1)[np.triu_indices(count, 1)]
+        for points in (packings.solid(count, 3, random), packings.heap(count, 3, random))
+    )
+    assert np.sum(solid < 1.3) == contacts
+    assert heap.min() > 0.9 and np.sum(heap < 1.3) < 0.9 * contacts
+
+
+def test_the_fluidity_follows_paths_through_exchanges():
+    job = cluster("H2", 12, 2, path={"action": "chin", "slices": 9}, run={"seed": 1})
+    walker = Walker(Engine(fix_seed_and_replicas(read_request(job).job, ranks=1)), 1)
+    walker.begin(None)
+    walker.sampler.equilibrate(50)
+    links = np.random.default_rng(1).permuted(walker.paths.links(), axis=1)
+    positions, scales = walker.paths.positions(), walker.job.scales
+    walker.sampler.place(positions, links, walker.paths.images(), 0.5)
+    walker.bias.action.rebuild()
+    window, counts = round(26 / scales.frequency * 2 * 27), []
+    windows = -(-54 // window)
+    for first in np.arange(windows) * 27 // windows:
+        labels, centroids = np.arange(12), 0
+        for layer in np.arange(first, first + window) % 27:
+            labels, centroids = links[layer, labels], centroids + positions[layer, labels] / window
+        r = np.linalg.norm(centroids[:, None] - centroids, axis=-1)[np.triu_indices(12, 1)]
+        counts.append(np.sum(np.maximum(1 - ((r / scales.spacing - 1.345) / 0.27) ** 2, 0) ** 2))
+    assert 0 < walker.bias.action.fluidity == pytest.approx(np.mean(counts) / 12)
+
+
+def peaks(*terms):
+    return sum(1e4 * share * np.exp(-0.5 * ((NODES - at) / 0.1) ** 2) for share, at in terms)
+
+
+def test_a_barrier_is_filled_and_a_single_peak_is_left_alone():
+    even = np.ones(len(NODES))
+    assert not any(each.any() for each in find_barrier(peaks((1, 1.1)), even))
+    seen = peaks((1, 0.6), (0.05, 1.2))
+    (solid, boundary, liquid), heights = find_barrier(seen, even)
+    assert 0.6 < solid < 0.75 < boundary < 1.05 < liquid < 1.25
+    sampled = (seen * np.exp(-heights))[(NODES > 0.59) & (NODES < 1.21)]
+    assert sampled.min() > 0.15 * sampled.max() and seen[NODES == 1.0] < 0.01 * seen.max()
+    assert not heights[NODES < 0.6].any()
+
+
+@pytest.mark.parametrize("action", ["chin", pytest.param("pair-product", marks=pytest.mark.slow)])
+def test_any_weight_is_divided_out(action, monkeypatch):
+    """A steep one is forced on two molecules, for which the fluidity runs from 0 to 1/2."""
+    heights = -3 * np.sin(np.pi * np.minimum(NODES / 0.5, 1)) - 3 * np.minimum(NODES, 0.5)
+    marks = np.array([0.05, 0.15, 0.3])
+    monkeypatch.setattr(two_states, "find_barrier", lambda *_: (marks, heights))
+    run = {"equilibration": 2000, "sweeps": 70_000, "seed": 1}
+    job = trapped_pair_job("H2", run=run, path={"action": action}, sampling={"two_states": True})
+    results = hpcpimc.run(job)
+    potential, omega, temperature = PAIRS["H2"]
+    answer = exact.trapped_pair(
+        exact.POTENTIALS[potential], diffusion("H2"), omega, temperature, "bose"
+    )
+    found = results.results[0].observables
+    assert_agrees(
+        found,
+        answer,
+        energy=0.2,
+        potential_energy=0.2,
+        superfluid_fraction=0.02,
+        exchange_fraction=0.02,
+    )
+    share, solid, liquid = (
+        found[n].mean for n in ("solid_fraction", "energy_solid", "energy_liquid")
+    )
+    assert share * solid + (1 - share) * liquid == pytest.approx(found["energy"].mean)
+    assert results.switches > 1000
+
+
+@pytest.mark.slow
+def test_melting_neon_agrees_with_a_plain_run_and_shows_its_states(tmp_path):
+    results = hpcpimc.run(melting_neon(equilibration=20_000, sweeps=100_000))
+    plain = melting_neon(equilibration=5000, sweeps=100_000) | {"sampling": {"two_states": False}}
+    plain = hpcpimc.run(plain | {"temperatures": [9.5, 10.5, 11.5], "replicas": 2})
+    (at,), expected = results.results, plain.at(9.5).observables["energy"]
+    energy = at.observables["energy"]
+    solid, liquid = (at.observables[f"energy_{state}"] for state in ("solid", "liquid"))
+    assert max(energy.error, expected.error) < 0.05 * (liquid.mean - solid.mean)
+    assert abs(energy.mean - expected.mean) < DEVIATIONS * np.hypot(energy.error, expected.error)
+    assert results.switches > 20 and "states-not-met" not in codes(results)
+    assert "states-unchecked" in codes(plain)
+    for state in ("solid", "liquid"):
+        density = at.curves[f"density_{state}"]
+        atoms = 4 * np.pi * np.sum(density.mean * density.x**2) * (density.x[1] - density.x[0])
+        assert atoms == pytest.approx(13, rel=0.03)
+    assert len(results.plot("density_by_state").axes[0].lines) == 2
+
+
+@pytest.mark.slow
+def test_states_that_have_not_met_are_flagged_with_their_values():
+    """At 4 K, neon stays in the solid or the glass that it starts in."""
+    results = hpcpimc.run(melting_neon(equilibration=2000, sweeps=2000) | {"temperatures": 4})
+    found = results.results[0].observables
+    assert not found["energy"].reliable and not found["superfluid_fraction"].reliable
+    (warning,) = [each for each in results.warnings if each.code == "states-not-met"]
+    assert "As a solid, its energy is" in warning and "--set run.sweeps=" in warning
+
+
+def test_the_search_goes_on_after_stops_on_its_detours(tmp_path, monkeypatch):
+    whole = hpcpimc.run(melting_neon(), tmp_path / "whole")
+    assert RunDirectory(whole.directory).read().arrays["states/heights"].any()
+    monkeypatch.setattr(RunClock, "time_is_up", lambda *_: True)
+    monkeypatch.setattr("hpcpimc.launch.loop.FIRST_CHUNK", 173)
+    while (results := hpcpimc.run(melting_neon(), tmp_path / "parts")).state == "stopped":
+        pass
+    assert numbers(results) == numbers(whole)
+
+
+def test_a_run_keeps_the_methods_that_it_began_with(tmp_path):
+    job = melting_neon(sweeps=50) | {"temperatures": [9, 10]}
+    del job["run"]["equilibration"]
+    older = job | {"sampling": {"two_states": False, "equal_work": False}}
+    hpcpimc.run(older, tmp_path)
+    job["run"]["sweeps"] = 90
+    assert numbers(hpcpimc.run(job, tmp_path))["results"] == numbers(hpcpimc.run(older))["results"]
