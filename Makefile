@@ -56,6 +56,7 @@ benchmark: build
 	$(RUN) python -m benchmarks.potentials
 	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.tempering
+	$(RUN) python -m benchmarks.balance
 	$(RUN) python -m benchmarks.melting
 	$(RUN) python -m benchmarks.analysis
 	$(RUN) python -m benchmarks.actions

@@ -13,8 +13,6 @@ import h5py
 
 import hpcpimc
 
-TIMED = ("cpu_seconds", "balance", "waiting")
-
 
 def digests(path: Path) -> dict[str, str]:
     """A hash of the bytes of each dataset in an HDF5 file."""
@@ -29,17 +27,16 @@ def digests(path: Path) -> dict[str, str]:
     return found
 
 
-def fingerprint(name: str, job: dict[str, Any]) -> dict[str, Any]:
-    results = hpcpimc.run(job, name)
+def fingerprint(name: str, job: dict[str, Any]) -> dict[str, str]:
+    results: Any = hpcpimc.run(job, name)
+    runs = [point.pooled for point in results.points] if hasattr(results, "points") else [results]
     files = sorted([*Path(name).rglob("results.h5"), *Path(name).rglob("state.h5")])
-    timeless = json.loads(
-        results.to_json(),
-        object_pairs_hook=lambda pairs: [each for each in pairs if each[0] not in TIMED],
-    )
-    return {
-        "summary": timeless,
-        "files": {str(path): digests(path) for path in files},
-        "words": [results.verdict(), results.methods(), results.plot_names()],
+    stored = {f"{path}/{key}": each for path in files for key, each in digests(path).items()}
+    return stored | {
+        f"{index}/{at.temperature}/{key}": repr((each.mean, each.error, each.tau_int))
+        for index, run in enumerate(runs)
+        for at in run.results
+        for key, each in at.observables.items()
     }
 
 

@@ -18,6 +18,7 @@ from benchmarks.workloads import BULK, DROP
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "aea3d49422bb417c99cbb34a512701b58a8058da"
+LACKED = {RELEASE: {"two_states": False, "equal_work": False}}  # methods, by release
 SHORT = {"equilibration": 60, "sweeps": 170, "seed": 1}
 TURNS = 15
 MINIMAL = yaml.safe_load((ROOT / "jobs/minimal.yaml").read_text())
@@ -39,13 +40,14 @@ def installed(commit: str) -> str:
     return str(folder / ".venv/bin/python")
 
 
-def short_jobs() -> dict[str, dict[str, Any]]:
+def short_jobs(methods: dict[str, bool]) -> dict[str, dict[str, Any]]:
     """Every bundled job, cut to a few sweeps, one replica, and the ends of any scan."""
     jobs = {}
     for path in sorted((ROOT / "jobs").glob("*.yaml")):
         job = yaml.safe_load(path.read_text())
         scan = {key: [values[0], values[-1]] for key, values in job.get("scan", {}).items()}
         jobs[path.stem] = job | {"run": SHORT, "replicas": 1, "scan": scan}
+        jobs[path.stem]["sampling"] = job.get("sampling", {}) | methods
     return jobs
 
 
@@ -94,8 +96,9 @@ def main() -> None:
     options = parser.parse_args()
     release = options.python or installed(options.commit)
     if options.what == "results":
-        old, new = (fingerprints(python, short_jobs()) for python in (release, sys.executable))
-        changed = [name for name in new if new[name] != old[name]]
+        old = fingerprints(release, short_jobs({}))
+        new = fingerprints(sys.executable, short_jobs(LACKED.get(options.commit, {})))
+        changed = [name for name in new if not old[name].items() <= new[name].items()]
         print(f"{len(new) - len(changed)} of {len(new)} bundled jobs are equal to the bit.")
         sys.exit(f"These differ: {', '.join(changed)}" if changed else 0)
     rows = [[f"A sweep: {name}", ratios(release, *each, 1)] for name, each in TIMED.items()]

@@ -65,23 +65,19 @@ def speed_up() -> None:
 
 
 def overheads() -> None:
-    """On one rank nothing waits, so the times of the walkers show what waiting would cost."""
+    """On one rank, where nothing waits."""
     walkers = 24
     job = hydrogen(300, 500, temperatures={"from": 1, "to": 4, "count": walkers}, replicas=1)
     (report,) = timed(job, 1)
     seconds = report["seconds"]
-    rounds = np.array(report["rounds"])
-    print(
-        f"\nA ladder of {walkers} from 1 to 4 K, with {1e3 * rounds.mean():.0f} ms between swaps:"
-    )
+    between = 1e3 * report["production"] / (walkers * len(seconds["swap"]))
+    print(f"\nA ladder of {walkers} from 1 to 4 K, with {between:.0f} ms between swaps:")
     print(f"- swaps take {sum(seconds['swap']) / report['production']:.1%} of production")
     checkpoint, publishing = max(seconds["save"]), report["publishing"]
     print(
         f"- a checkpoint takes {checkpoint:.2f} s, {checkpoint / CHECKPOINT_EVERY:.3%} by default"
     )
     print(f"- the results take {publishing:.2f} s, once a launch")
-    busy = rounds.mean() / rounds.max(axis=1).mean()
-    print(f"- with a rank each, walkers would work {busy:.0%} of the time")
 
 
 def traffic() -> None:

@@ -10,6 +10,7 @@ from scipy.special import erfcinv
 import hpcpimc
 from benchmarks.tables import print_table
 from hpcpimc.analysis.ladder import TARGET_ACCEPTANCE
+from hpcpimc.sampling.balanced_ladder import BalancedLadder
 from hpcpimc.sampling.engine import Engine
 
 SYSTEM = {"particles": [{"species": "H2", "count": 13}]}
@@ -20,7 +21,7 @@ def ladder(label: str, count: int, sweeps: int) -> list[Any]:
     job = {"system": SYSTEM, "temperatures": {"from": 1, "to": 4, "count": count}, "replicas": 1}
     results = hpcpimc.run(job | {"run": {"equilibration": 400, "sweeps": sweeps, "seed": 1}})
     passed = np.array([each.swap_acceptance for each in results.results[:-1]])
-    length = np.sum(erfcinv(np.maximum(passed, 20 / sweeps)))
+    length = np.sum(erfcinv(np.maximum(passed, BalancedLadder.interval / sweeps)))
     hours = results.cpu_seconds["production"] / 3600
     trips = f"{results.round_trips} in {hours:.2f} h: {results.round_trips / hours:.0f} an hour"
     needed = 1 + length / erfcinv(TARGET_ACCEPTANCE)

@@ -14,13 +14,11 @@ from mpi4py import MPI
 import hpcpimc
 from hpcpimc.launch.checkpoint_writer import CheckpointWriter
 from hpcpimc.launch.mpi import MpiWorld
-from hpcpimc.sampling.rank_walkers import SWAP_SWEEPS
-from hpcpimc.sampling.tempering import Ladder
+from hpcpimc.sampling.balanced_ladder import BalancedLadder
 from hpcpimc.sampling.walker import Walker
 
 seconds: dict[str, list[float]] = defaultdict(list)
 messages: dict[str, list[int]] = defaultdict(list)
-rounds: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))  # by walker
 marks: dict[str, float] = {}
 
 
@@ -41,10 +39,8 @@ def watch(owner: type, name: str, size: Callable[..., int] | None = None) -> Non
             MPI.COMM_WORLD.Barrier()  # so that only the writing is timed
         began = time.perf_counter()
         result = original(self, *arguments)
-        if marks:
+        if marks and name != "sample":
             seconds[name].append(time.perf_counter() - began)
-        if name == "sample":
-            rounds[arguments[0] // SWAP_SWEEPS][self.index] += seconds[name].pop()
         if name == "save" and marks:
             marks.update(ended=time.perf_counter(), sampling_megabytes=peak_megabytes())
         return result
@@ -54,10 +50,10 @@ def watch(owner: type, name: str, size: Callable[..., int] | None = None) -> Non
 
 def main() -> None:
     watch(Walker, "sample")
-    watch(Ladder, "swap")
+    watch(BalancedLadder, "swap")
     watch(CheckpointWriter, "save")
     watch(MpiWorld, "add_up", lambda values: values.nbytes)
-    watch(MpiWorld, "trade", lambda trades: sum(each[0].nbytes for each in trades))
+    watch(MpiWorld, "post", lambda value, *_: len(pickle.dumps(value)))
     watch(MpiWorld, "start_maximum", lambda values: 8 * len(values))
     watch(MpiWorld, "gather", lambda value: len(pickle.dumps(value)))
     hpcpimc.run(json.loads(sys.argv[1]))
@@ -67,7 +63,6 @@ def main() -> None:
         "sampling_megabytes": marks["sampling_megabytes"],
         "megabytes": peak_megabytes(),
         "seconds": seconds,
-        "rounds": [list(each.values()) for each in rounds.values()],
         "messages": messages,
     }
     if reports := MPI.COMM_WORLD.gather(report):
