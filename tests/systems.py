@@ -99,11 +99,11 @@ def small_cluster(**run):
     }
 
 
-def melting_neon(**run):
-    """Ne13 where it is now solid and now liquid: the cheapest cluster with two states."""
+def cold_neon(**run):
+    """Ne13, which stays a solid or a glass: the cheapest cluster with two states."""
     return {
         "system": {"particles": [{"species": "Ne", "count": 13}]},
-        "temperatures": 9.5,
+        "temperatures": 4,
         "path": {"action": "chin", "slices": 4},
         "run": {"equilibration": 2000, "sweeps": 203, "seed": 7, **run},
     }

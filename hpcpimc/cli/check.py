@@ -1,17 +1,20 @@
 """A job with its defaults, and what to ask of a batch system for it."""
 
+import math
 import shlex
 from collections.abc import Iterator
 
 import yaml
 
 from hpcpimc.cli.batch import slurm_time
+from hpcpimc.job.spec import Job
 from hpcpimc.launch.forecast import Forecast, forecast
 from hpcpimc.launch.memory import PROGRAM_BYTES
 from hpcpimc.launch.plan import clock
 from hpcpimc.reader.requests import Request
 
 MOST_TRIALS = 8
+UNEQUAL_WALKERS = 4
 LONGEST_REQUEST = 24 * 3600  # a longer run requeues itself
 
 
@@ -30,8 +33,9 @@ def print_check(arguments: list[str], requests: list[Request]) -> None:
             print("#\n#", *f"Task {task.index}: {task}".split())
         for line in _describe(request, cost):
             print(f"# {line}")
-    ranks = max(cost.walkers for _, cost in trials)
-    seconds = min(1.5 * max(cost.walker_seconds for _, cost in trials) + 300, LONGEST_REQUEST)
+    ranks = max(_advised_ranks(request.job, cost.walkers) for request, cost in trials)
+    longest = max(cost.walker_seconds * math.ceil(cost.walkers / ranks) for _, cost in trials)
+    seconds = min(1.5 * longest + 300, LONGEST_REQUEST)
     command = ["hpcpimc", "slurm", *arguments, f"--ranks={ranks}", f"--time={slurm_time(seconds)}"]
     print(f"#\n# For SLURM: {shlex.join(command)}")
 
@@ -45,6 +49,7 @@ def _describe(request: Request, cost: Forecast) -> Iterator[str]:
     replicas = walkers // temperatures
     yield f"Walkers: {walkers} (replicas x temperatures = {replicas} x {temperatures})"
     yield f"Ranks that share them evenly: {', '.join(map(str, even))}{more}"
+    yield f"Ranks that are advised: {_advised_ranks(request.job, walkers)}"
     yield (
         f"Memory of a rank: about {_size(PROGRAM_BYTES)}, plus {_size(cost.walker_bytes)} "
         f"for each of its walkers; rank 0 needs {_size(cost.gathered_bytes)} more"
@@ -56,6 +61,14 @@ def _describe(request: Request, cost: Forecast) -> Iterator[str]:
         f"Estimated time{most}: {clock(cost.walker_seconds)} with a rank for each walker, "
         f"{clock(cost.walker_seconds * walkers)} on one rank"
     )
+    if request.job.sampling.two_states and not request.job.tempers:
+        yield "It takes about twice as long if the cluster has both a solid and a liquid state"
+
+
+def _advised_ranks(job: Job, walkers: int) -> int:
+    """Without equal work, a ladder waits little only if each rank has several of its walkers."""
+    each = UNEQUAL_WALKERS if job.tempers and not job.sampling.equal_work else 1
+    return max(ranks for ranks in range(1, max(1, walkers // each) + 1) if walkers % ranks == 0)
 
 
 def _work(request: Request) -> int:

@@ -13,6 +13,8 @@ from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.wells import Wells, find_wells
 
+PER_PARTICLE = "_per_particle"  # after the name of an energy, in `run.target_error`
+
 
 @dataclass(frozen=True)
 class Particles:

@@ -36,7 +36,8 @@ class MpiWorld(World):
         self._mpi, self.comm = MPI, comm
         self._objects = pkl5.Intracomm(comm)  # whose messages may exceed 2 GB
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
-        self._posted: list[Request] = []
+        self._awaited: list[Request] = []
+        self._unawaited: list[Request] = []
 
     def broadcast(self, value: T | None) -> T:
         return self._objects.bcast(value)  # type: ignore[no-any-return]
@@ -62,9 +63,9 @@ class MpiWorld(World):
         with self._waiting():
             self._mpi.Request.Waitall(requests)
 
-    def post(self, value: Any, rank: int, tag: int) -> None:
-        self._posted = [each for each in self._posted if not each.Test()]
-        self._posted.append(self.comm.isend(value, rank, tag))
+    def post(self, value: Any, rank: int, tag: int, awaited: bool = True) -> None:
+        self._unawaited = [each for each in self._unawaited if not each.Test()]
+        (self._awaited if awaited else self._unawaited).append(self.comm.isend(value, rank, tag))
 
     def take(self, rank: int, tag: int) -> Any:
         with self._waiting():
@@ -72,7 +73,8 @@ class MpiWorld(World):
 
     def finish_posting(self) -> None:
         with self._waiting():
-            self._mpi.Request.Waitall(self._posted)
+            self._mpi.Request.Waitall(self._awaited)
+        self._awaited.clear()
 
     @contextmanager
     def _waiting(self) -> Iterator[None]:
@@ -92,6 +94,7 @@ class MpiWorld(World):
         self.comm.Barrier()
 
     def close(self) -> None:
+        self._mpi.Request.Waitall(self._unawaited)
         self.comm.Free()
 
     def abort(self, report: Callable[[], None]) -> NoReturn:

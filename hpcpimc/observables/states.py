@@ -157,15 +157,14 @@ class SolidDensity(Density):
         return self.job.sampling.two_states
 
     def estimator(self) -> Estimator:
-        return kernels.InState(super().estimator(), self.legend == "solid")
+        return kernels.InState(super().estimator(), self.legend == "solid", counted=True)
 
     def is_reported(self, stored: CurveBlocks) -> bool:
         return has_two_states(stored) and bool(super().read(stored).any())
 
     def read(self, stored: CurveBlocks) -> Array:
-        """The bins add up to the state's share."""
         blocks = super().read(stored)
-        return stored.reweighted(blocks, blocks.sum(axis=-1))
+        return stored.reweighted(blocks[..., :-1], blocks[..., -1])
 
 
 class LiquidDensity(SolidDensity):

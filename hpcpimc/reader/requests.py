@@ -31,6 +31,7 @@ FILE_ENDINGS = (".xyz", ".extxyz", ".txt", ".dat", ".csv")
 ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_every", "run.hdf5")
 # With these, the keys in which runs may differ and still estimate the same numbers.
 SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
+METHODS = ("sampling.two_states", "sampling.equal_work")  # older tasks of a scan may lack them
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,9 @@ def differences(job: Job, stored: Job) -> list[str]:
 def model_keys(job: Job) -> dict[str, Any]:
     """What runs must share to be pooled."""
     keys = _keys(job)
-    return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING}
+    if keys.get("system.start") == "both":
+        del keys["system.start"]
+    return {key: keys[key] for key in keys if key not in ADJUSTABLE + SAMPLING + METHODS}
 
 
 def system_differences(job: Job, earlier: Job) -> list[str]:

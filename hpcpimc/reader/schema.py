@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from hpcpimc.job.spec import PER_PARTICLE
 from hpcpimc.model.actions import ACTIONS
 from hpcpimc.observables import CURVES, quantity_of
 from hpcpimc.reader import quantities
@@ -133,7 +134,7 @@ def _target_errors(value: object, info: ValidationInfo) -> object:
         name, dot, species = written.partition(".")
         name = name.strip().lower()
         try:
-            if quantity_of(name).unit != "K":
+            if quantity_of(name.removesuffix(PER_PARTICLE)).unit != "K":
                 quantities.number(error)  # it has no unit that could be converted
             target = quantities.positive_quantity(error, "energy", info.context == "physical")
         except ValueError as problem:

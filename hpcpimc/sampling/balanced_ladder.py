@@ -86,7 +86,7 @@ class BalancedLadder(Ladder):
         if partner in self._own:
             self._mail[level, partner].append(message)
         else:
-            self.world.post(message, self.ranks[partner], tag=level)
+            self.world.post(message, self.ranks[partner], level, not isinstance(message, Offer))
 
     def _take(self, partner: int, level: int) -> Any:
         if partner in self._own:

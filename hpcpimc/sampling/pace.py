@@ -57,7 +57,7 @@ class EqualWork(Pace):
         self._means, self._times = (state.fields[name] for name in self.sizes(job))
         self._steady = STEADY_WORK * job.path.layers * job.system.count
         self._means[:] = 0, self._steady, self._steady  # the worm's work, the hold's, and the unit
-        self._times[:] = job.run.equilibration  # when it stops being busy, and when it next sweeps
+        self._times[:] = 0, job.run.equilibration  # the end of being busy, and the next sweep
         self._worm, self._others, self._has_worm = Meter(), Meter(), bool(worms)
         for move in (*worms, *others):
             move.meter = self._worm if move in worms else self._others

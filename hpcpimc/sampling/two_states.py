@@ -93,10 +93,10 @@ class TwoStates(Bias):
             move.effort = WORM_EFFORT if slow else 1
 
     def memory(self) -> dict[str, Array]:
-        return {"side": np.array(self._umbrella.side)}
+        return {"settled": np.array(self._umbrella.settled)}
 
     def recall(self, memory: Mapping[str, Array]) -> None:
-        self._umbrella.side = int(memory["side"])
+        self._umbrella.settled = float(memory["settled"])
 
     def _learn(self, visits: Array, index: int) -> None:
         self._seen += visits

@@ -67,8 +67,11 @@ class World:
         """Exchange each (array, rank, tag) in place for the one that the rank sends."""
         assert not trades
 
-    def post(self, value: Any, rank: int, tag: int) -> None:
-        """Send it without waiting. Values of one rank and tag arrive in order."""
+    def post(self, value: Any, rank: int, tag: int, awaited: bool = True) -> None:
+        """Send it without waiting. Values of one rank and tag arrive in order.
+
+        One that is not `awaited` may lie unread for long.
+        """
         raise RuntimeError("there is no other rank")
 
     def take(self, rank: int, tag: int) -> Any:
@@ -76,7 +79,7 @@ class World:
         raise RuntimeError("there is no other rank")
 
     def finish_posting(self) -> None:
-        """Wait until all that was posted has left."""
+        """Wait until all awaited values have left."""
 
     def subgroup(self, ranks: range) -> "World":
         """A group of ranks as a world of their own. Only they call this."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.sampling.blocks import Schedule, schedules
+from hpcpimc.storage import weights
 from hpcpimc.storage.files import open_hdf5, partial_hdf5, publish, read_arrays
 from hpcpimc.storage.header import Header
 
@@ -27,14 +28,14 @@ class Record:
     def write(self, path: Path) -> None:
         with partial_hdf5(path) as file:
             file.attrs.update(self.header.attributes())
-            for name, array in self.arrays.items():
+            for name, array in weights.for_file(self.header.job, self.arrays).items():
                 file.create_dataset(name, data=array, fletcher32=array.size > 0)
         publish(path)
 
     @classmethod
     def read(cls, path: Path) -> "Record":
         with open_hdf5(path) as file:
-            return cls(Header.read(file), read_arrays(file))
+            return cls(Header.read(file), weights.from_file(read_arrays(file)))
 
     @classmethod
     def assemble(
@@ -67,8 +68,7 @@ class Record:
         arrays["products"] = walkers["products"][by_level] / max(header.measured, 1)
         arrays["walkers/level"] = scalars.levels.reshape(*scalars.shape, len(scalars.sweeps))
         arrays["walkers/round_trips"] = walkers["round_trips"].reshape(scalars.shape)
-        if job.reweights and not (job.system.fermions or job.sampling.multicanonical):
-            _normalise_weights(arrays)
+        arrays = weights.normalised(job, arrays)
         for name in ("positions", "links"):
             arrays[f"snapshot/{name}"] = walkers[name][by_level[0, 0]].copy()
         for name, rows in walkers.items():
@@ -77,21 +77,6 @@ class Record:
             ):
                 arrays[name] = rows[by_level]
         return cls(header, arrays)
-
-
-def _normalise_weights(arrays: dict[str, Array]) -> None:
-    """Give the weight a mean of one, so that the plain mean of any blocks is the physical one.
-
-    It is for weights that the job did not ask for, and which its scripts may not expect.
-    """
-    if not (sweeps := arrays["block_sweeps/scalars"]).size:
-        return
-    means = np.average(arrays["scalars/weight"].mean(axis=0), axis=1, weights=sweeps)
-    scale = np.where(means > 0, means, 1)
-    for name, blocks in arrays.items():
-        if name.startswith(("scalars/", "curves/", "products")):
-            power = 2 if name == "products" else 1
-            arrays[name] = blocks / scale.reshape(-1, *[1] * (blocks.ndim - 2)) ** power
 
 
 class _Table:

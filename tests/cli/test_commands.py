@@ -68,6 +68,8 @@ def test_example_and_check(shell):
     (shell.folder / "job.yaml").write_text(shell("example", "h2-13")[0])
     out, _ = shell("check", "job.yaml")
     assert "Ranks that share them evenly: 1, 2, 3, 4, 6, 8, 12, 24" in out
+    assert "Ranks that are advised: 24" in out and "--ranks=24" in out
+    assert "--ranks=6" in shell("check", "job.yaml", "--set=sampling.equal_work=false")[0]
     assert read_request(yaml.safe_load(out)).job == read_request(JOBS / "h2-13.yaml").job
     assert os.listdir(shell.folder) == ["job.yaml"]
 

@@ -4,7 +4,7 @@ import pytest
 
 import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import ideal_gas, melting_neon, numbers, small_box, small_cluster, small_methods
+from tests.systems import cold_neon, ideal_gas, numbers, small_box, small_cluster, small_methods
 
 pytestmark = pytest.mark.mpi(min_size=3)
 
@@ -66,7 +66,7 @@ def test_every_method_is_the_same_when_resumed_on_other_ranks(world, folder, nam
 
 @pytest.mark.parametrize(
     "job",
-    [melting_neon() | {"replicas": 3}, small_cluster() | {"sampling": {"equal_work": False}}],
+    [cold_neon() | {"replicas": 3}, small_cluster() | {"sampling": {"equal_work": False}}],
     ids=["replicas that pool their search", "a ladder with equal sweeps"],
 )
 def test_walkers_that_all_meet_are_the_same_on_any_number_of_ranks(world, folder, job):

@@ -34,6 +34,15 @@ def test_a_run_ends_at_its_target_and_goes_on_to_a_lower_one(tmp_path):
     assert_agrees(fine.results[0].observables, exact, energy=0.1)
 
 
+def test_a_target_for_each_particle_is_that_of_the_total():
+    job = aimed(0.3)
+    job["run"]["target_error"] = {"energy_per_particle": 0.1}
+    assert numbers(hpcpimc.run(job))["results"] == numbers(hpcpimc.run(aimed(0.3)))["results"]
+    job["run"]["target_error"] = {"superfluid_fraction_per_particle": 0.1}
+    with pytest.raises(hpcpimc.InputError, match="does not measure"):
+        hpcpimc.run(job)
+
+
 def test_a_stop_does_not_move_the_end(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(RunClock, "time_is_up", lambda *_: True)

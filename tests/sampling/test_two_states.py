@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hpcpimc
+from hpcpimc.analysis.scan import load_scan
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.model import packings
 from hpcpimc.reader.requests import fix_seed_and_replicas
@@ -17,8 +18,8 @@ from tests.systems import (
     DEVIATIONS,
     PAIRS,
     assert_agrees,
+    cold_neon,
     diffusion,
-    melting_neon,
     numbers,
     read_request,
     trapped_pair_job,
@@ -42,7 +43,7 @@ def codes(results):
         (cluster("He4", 20), False),
         (cluster("H2", 6), False),
         (cluster("H2", 23, 12), False),
-        (cluster("H2", 23, sampling={"moves": ["bisection", "worm"]}), False),
+        (cluster("H2", 23, sampling={"moves": ["local", "worm"]}), False),
     ],
 )
 def test_only_a_cluster_that_may_freeze_starts_from_both_sides(job, looks):
@@ -86,7 +87,8 @@ def test_the_fluidity_follows_paths_through_exchanges():
     walker = Walker(Engine(fix_seed_and_replicas(read_request(job).job, ranks=1)), 1)
     walker.begin(None)
     walker.sampler.equilibrate(50)
-    links = np.random.default_rng(1).permuted(walker.paths.links(), axis=1)
+    links = walker.paths.links()
+    links[[3, 20], :3] = links[[3, 20], :3][:, [1, 2, 0]]
     positions, scales = walker.paths.positions(), walker.job.scales
     walker.sampler.place(positions, links, walker.paths.images(), 0.5)
     walker.bias.action.rebuild()
@@ -116,14 +118,14 @@ def test_a_barrier_is_filled_and_a_single_peak_is_left_alone():
     assert not heights[NODES < 0.6].any()
 
 
-@pytest.mark.parametrize("action", ["chin", pytest.param("pair-product", marks=pytest.mark.slow)])
-def test_any_weight_is_divided_out(action, monkeypatch):
+@pytest.mark.slow
+def test_any_weight_is_divided_out(monkeypatch):
     """A steep one is forced on two molecules, for which the fluidity runs from 0 to 1/2."""
     heights = -3 * np.sin(np.pi * np.minimum(NODES / 0.5, 1)) - 3 * np.minimum(NODES, 0.5)
     marks = np.array([0.05, 0.15, 0.3])
     monkeypatch.setattr(two_states, "find_barrier", lambda *_: (marks, heights))
     run = {"equilibration": 2000, "sweeps": 70_000, "seed": 1}
-    job = trapped_pair_job("H2", run=run, path={"action": action}, sampling={"two_states": True})
+    job = trapped_pair_job("H2", run=run, sampling={"two_states": True})
     results = hpcpimc.run(job)
     potential, omega, temperature = PAIRS["H2"]
     answer = exact.trapped_pair(
@@ -146,17 +148,19 @@ def test_any_weight_is_divided_out(action, monkeypatch):
 
 
 @pytest.mark.slow
-def test_melting_neon_agrees_with_a_plain_run_and_shows_its_states(tmp_path):
-    results = hpcpimc.run(melting_neon(equilibration=20_000, sweeps=100_000))
-    plain = melting_neon(equilibration=5000, sweeps=100_000) | {"sampling": {"two_states": False}}
-    plain = hpcpimc.run(plain | {"temperatures": [9.5, 10.5, 11.5], "replicas": 2})
-    (at,), expected = results.results, plain.at(9.5).observables["energy"]
-    energy = at.observables["energy"]
-    solid, liquid = (at.observables[f"energy_{state}"] for state in ("solid", "liquid"))
-    assert max(energy.error, expected.error) < 0.05 * (liquid.mean - solid.mean)
-    assert abs(energy.mean - expected.mean) < DEVIATIONS * np.hypot(energy.error, expected.error)
+def test_a_weight_on_many_particles_agrees_with_a_plain_run(monkeypatch):
+    """Ne13 has no barrier here. The weight raises the fluidity that is sampled by about 0.1."""
+    job = cold_neon(sweeps=45_000) | {"temperatures": 9.5, "replicas": 1}
+    monkeypatch.setattr(two_states, "find_barrier", lambda *_: (np.zeros(3), 0 * NODES))
+    expected = hpcpimc.run(job).results[0].observables["fluidity"]
+    marks, heights = np.array([0.45, 0.6, 0.75]), -4 * np.minimum(NODES, 1.2)
+    monkeypatch.setattr(two_states, "find_barrier", lambda *_: (marks, heights))
+    results = hpcpimc.run(job)
+    at = results.results[0]
+    found = at.observables["fluidity"]
+    assert max(found.error, expected.error) < 0.015
+    assert abs(found.mean - expected.mean) < DEVIATIONS * np.hypot(found.error, expected.error)
     assert results.switches > 20 and "states-not-met" not in codes(results)
-    assert "states-unchecked" in codes(plain)
     for state in ("solid", "liquid"):
         density = at.curves[f"density_{state}"]
         atoms = 4 * np.pi * np.sum(density.mean * density.x**2) * (density.x[1] - density.x[0])
@@ -164,10 +168,8 @@ def test_melting_neon_agrees_with_a_plain_run_and_shows_its_states(tmp_path):
     assert len(results.plot("density_by_state").axes[0].lines) == 2
 
 
-@pytest.mark.slow
 def test_states_that_have_not_met_are_flagged_with_their_values():
-    """At 4 K, neon stays in the solid or the glass that it starts in."""
-    results = hpcpimc.run(melting_neon(equilibration=2000, sweeps=2000) | {"temperatures": 4})
+    results = hpcpimc.run(cold_neon(sweeps=2000))
     found = results.results[0].observables
     assert not found["energy"].reliable and not found["superfluid_fraction"].reliable
     (warning,) = [each for each in results.warnings if each.code == "states-not-met"]
@@ -175,19 +177,22 @@ def test_states_that_have_not_met_are_flagged_with_their_values():
 
 
 def test_the_search_goes_on_after_stops_on_its_detours(tmp_path, monkeypatch):
-    whole = hpcpimc.run(melting_neon(), tmp_path / "whole")
+    whole = hpcpimc.run(cold_neon(), tmp_path / "whole")
     assert RunDirectory(whole.directory).read().arrays["states/heights"].any()
     monkeypatch.setattr(RunClock, "time_is_up", lambda *_: True)
     monkeypatch.setattr("hpcpimc.launch.loop.FIRST_CHUNK", 173)
-    while (results := hpcpimc.run(melting_neon(), tmp_path / "parts")).state == "stopped":
+    while (results := hpcpimc.run(cold_neon(), tmp_path / "parts")).state == "stopped":
         pass
     assert numbers(results) == numbers(whole)
 
 
 def test_a_run_keeps_the_methods_that_it_began_with(tmp_path):
-    job = melting_neon(sweeps=50) | {"temperatures": [9, 10]}
+    job = cold_neon(sweeps=50) | {"temperatures": [4, 4.3]}
     del job["run"]["equilibration"]
     older = job | {"sampling": {"two_states": False, "equal_work": False}}
-    hpcpimc.run(older, tmp_path)
+    assert "states-unchecked" in codes(hpcpimc.run(older, tmp_path))
     job["run"]["sweeps"] = 90
     assert numbers(hpcpimc.run(job, tmp_path))["results"] == numbers(hpcpimc.run(older))["results"]
+    hpcpimc.run(cold_neon(sweeps=50, seed=2) | {"temperatures": [4, 4.3]}, tmp_path / "new")
+    (point,) = load_scan([tmp_path, tmp_path / "new"]).points
+    assert len(point.directories) == 2

@@ -13,6 +13,7 @@ import hpcpimc
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.files import read_arrays
 from hpcpimc.storage.header import FORMAT
+from hpcpimc.storage.weights import for_file
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
@@ -28,7 +29,8 @@ def test_it_opens_whole(stored, lost):
         arrays = read_arrays(file)
     if lost:
         (run / lost).rename(stored / lost)
-    read, results = RunDirectory(run).read().arrays, hpcpimc.load(run)
+    record, results = RunDirectory(run).read(), hpcpimc.load(run)
+    read = for_file(record.header.job, record.arrays)
     assert all(np.array_equal(read[name], array) for name, array in arrays.items())
     assert (results.state, results.sweeps) == (summary["state"], summary["sweeps"])
     for old, new in zip(summary["results"], results.results, strict=True):
@@ -37,12 +39,17 @@ def test_it_opens_whole(stored, lost):
         assert new.curves["cycles"].mean == pytest.approx(old["curves"]["cycles"]["mean"])
 
 
+def energies(run):
+    arrays = RunDirectory(run).read().arrays
+    return arrays["scalars/energy_virial"] / arrays.get("scalars/weight", 1)
+
+
 def test_it_resumes(stored):
-    before = RunDirectory(stored / "run").read().arrays["scalars/energy_virial"]
+    before = energies(stored / "run")
     job = yaml.safe_load((stored / "job.yaml").read_text())
     job["run"]["sweeps"] = 100
     results = hpcpimc.run(job, stored / "run")
-    after = RunDirectory(stored / "run").read().arrays["scalars/energy_virial"]
+    after = energies(stored / "run")
     assert (results.state, results.sweeps, after.shape[-1]) == ("finished", 100, 10)
-    assert np.array_equal(after[..., :4], before[..., :4])
-    assert np.all(np.abs(after) < 100)
+    assert np.allclose(after[..., :4], before[..., :4], rtol=1e-13, atol=0)
+    assert np.all(np.abs(after - before.mean()) < 100)

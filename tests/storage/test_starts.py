@@ -9,7 +9,7 @@ import hpcpimc
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.sampling.start import Configuration
 from hpcpimc.storage.directory import RunDirectory
-from tests.systems import boxed, melting_neon, numbers, small_cluster
+from tests.systems import boxed, cold_neon, numbers, small_cluster
 
 
 def starting(job, directory):
@@ -61,8 +61,8 @@ def test_walkers_take_the_nearest_temperature_and_their_own_streams(tmp_path, mo
 
 def test_the_earlier_run_is_needed_only_once(tmp_path, monkeypatch):
     """Not even by a walker that is stopped while it tries the generated starts."""
-    hpcpimc.run(melting_neon(equilibration=50), tmp_path / "old")
-    job = starting(melting_neon(), tmp_path / "old") | {"path": {"action": "chin", "slices": 3}}
+    hpcpimc.run(cold_neon(equilibration=50), tmp_path / "old")
+    job = starting(cold_neon(), tmp_path / "old") | {"path": {"action": "chin", "slices": 3}}
     whole = hpcpimc.run(job)
     with monkeypatch.context() as patch:
         patch.setattr(RunClock, "time_is_up", lambda *_: True)

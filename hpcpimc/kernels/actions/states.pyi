@@ -3,7 +3,7 @@ from hpcpimc.kernels.action import Action
 
 class StateUmbrella(Action):
     fluidity: float
-    side: int
+    settled: float
     def __init__(
         self,
         inner: Action,

@@ -1,6 +1,6 @@
 """How liquid a cluster is, and a weight on that which lowers the barrier between its two states."""
 
-from libc.math cimport exp, fabs, sqrt
+from libc.math cimport NAN, exp, fabs, sqrt
 
 from hpcpimc.kernels.action cimport Wrapper
 from hpcpimc.kernels.memory cimport allocate
@@ -31,7 +31,7 @@ cdef class StateUmbrella(Wrapper):
             raise ValueError("heights and visits need the same nodes, and there are three marks")
         self.window = max(1, min(window, self.paths.layers))
         self.windows = (2 * self.paths.layers - 1) // self.window + 1
-        self.gap, self.half_width = gap, half_width
+        self.gap, self.half_width, self.settled = gap, half_width, NAN
         self.heights, self.marks, self.visits, self.switches = heights, marks, visits, switches
         self.last_node = len(heights) - 1
         self.nodes_per_unit = self.last_node / highest
@@ -63,6 +63,10 @@ cdef class StateUmbrella(Wrapper):
     cdef bint is_solid(self) noexcept nogil:
         return self.fluidity < self.marks[<int>BOUNDARY]
 
+    cdef int core_of(self, double fluidity) noexcept nogil:
+        """-1 in the solid's core, 1 in the liquid's, and else 0."""
+        return (fluidity > self.marks[<int>LIQUID_CORE]) - (fluidity < self.marks[<int>SOLID_CORE])
+
     cdef void load(self) noexcept nogil:
         Wrapper.load(self)
         self.fluidity = self.find_fluidity()
@@ -76,10 +80,8 @@ cdef class StateUmbrella(Wrapper):
         self.visits[<int>(place + 0.5) if place < self.last_node else self.last_node] += 1
         if self.marks[<int>BOUNDARY] == 0:  # there is only one state
             return
-        cdef int side = (
-            (self.fluidity > self.marks[<int>LIQUID_CORE])
-            - (self.fluidity < self.marks[<int>SOLID_CORE])
-        )
-        if side:
-            self.switches[0] += side == -self.side
-            self.side = side
+        # A swap changes the marks, so the last state is judged anew by these.
+        cdef int core = self.core_of(self.fluidity)
+        if core:
+            self.switches[0] += core == -self.core_of(self.settled)
+            self.settled = self.fluidity

@@ -28,13 +28,17 @@ cdef class FluidityHistogram(Estimator):
 
 
 cdef class InState(Estimator):
-    """The values of an `inner` estimator while the cluster is in one state, and else zero."""
+    """The values of an `inner` estimator while the cluster is in one state, and else zero.
+
+    If it is `counted`, a last value holds the share of that state.
+    """
 
     cdef Estimator inner
-    cdef bint solid
+    cdef bint solid, counted
 
-    def __init__(self, Estimator inner, bint solid):
-        self.inner, self.solid, self.size = inner, solid, inner.size
+    def __init__(self, Estimator inner, bint solid, bint counted=False):
+        self.inner, self.solid, self.counted = inner, solid, counted
+        self.size = inner.size + counted
 
     @property
     def NAMES(self):
@@ -43,3 +47,5 @@ cdef class InState(Estimator):
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         if (<StateUmbrella>snapshot.action).is_solid() == self.solid:
             self.inner.measure(snapshot, values)
+            if self.counted:
+                values[self.size - 1] += 1
