@@ -19,7 +19,7 @@ def digests(path: Path) -> dict[str, str]:
     found = {}
 
     def add(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset):
+        if isinstance(item, h5py.Dataset) and name != "checksum":  # which covers new datasets too
             found[name] = hashlib.sha256(item[()].tobytes()).hexdigest()
 
     with h5py.File(path) as file:
