@@ -28,7 +28,6 @@ UNSEEN = 0.01  # of the most visits: each node gets so many more, lest an empty 
 SHALLOWEST, DEEPEST = 0.6, 8.0  # a barrier, and the most of one that is filled, in ln(probability)
 OVERFILL = 0.8  # the error of the shares arises on the barrier, so that gets more of the time
 RAREST = math.log(3)  # the rarer state is raised to within this of the other
-CORE = 0.15  # of the way from a state's peak to the other's
 WORM_EFFORT = 3  # a switch must tie or untie exchange cycles, and the worm is what does that
 
 
@@ -135,9 +134,8 @@ def find_barrier(seen: Array, exposure: Array) -> tuple[Array, Array]:
     lifts = np.linspace(0, lift, len(dip))[:: -1 if logs[a] < logs[b] else 1]
     filling = np.minimum(dip, DEEPEST) + OVERFILL * dip / dip.max()
     heights = np.interp(NODES, NODES[a : b + 1], -filling - lifts)
-    low, high = NODES[a] + CORE * (NODES[b] - NODES[a]), NODES[b] - CORE * (NODES[b] - NODES[a])
     middle = np.average(NODES[a : b + 1], weights=np.maximum(dip, 0) ** 2)
-    return np.array([min(low, middle), middle, max(high, middle)]), heights
+    return np.array([max(NODES[a], NODES[1] / 2), middle, NODES[b]]), heights
 
 
 def _smoothed(values: Array) -> Array:

@@ -112,7 +112,7 @@ def test_a_barrier_is_filled_and_a_single_peak_is_left_alone():
     assert not any(each.any() for each in find_barrier(peaks((1, 1.1)), even))
     seen = peaks((1, 0.6), (0.05, 1.2))
     (solid, boundary, liquid), heights = find_barrier(seen, even)
-    assert 0.6 < solid < 0.75 < boundary < 1.05 < liquid < 1.25
+    assert 0.55 < solid < 0.75 < boundary < 1.05 < liquid < 1.3
     sampled = (seen * np.exp(-heights))[(NODES > 0.59) & (NODES < 1.21)]
     assert sampled.min() > 0.15 * sampled.max() and seen[NODES == 1.0] < 0.01 * seen.max()
     assert not heights[NODES < 0.6].any()
