@@ -26,7 +26,7 @@ class BalancedLadder(Ladder):
     `ranks` holds, for each level, its rank in `world`.
     """
 
-    interval = 12
+    interval = 10  # some swaps are skipped, so they come more often than in a `Ladder`
 
     def __init__(self, walkers: Sequence[Walker], world: World, ranks: Sequence[int]) -> None:
         super().__init__(walkers, world, ranks)

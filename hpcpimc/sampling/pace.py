@@ -10,7 +10,7 @@ from hpcpimc.kernels.sampler import Sampler
 from hpcpimc.sampling.temperature_state import TemperatureState
 
 STEADY_WORK = 2.0  # for each bead: staging, the rebuilding of the action, and the measurement
-FREE_SHARE = 0.6  # of the worm's mean work in a sweep, which does not count as being busy
+FREE_SHARE = 0.9  # of the worm's mean work in a sweep, which does not count as being busy
 
 
 class Pace:
