@@ -15,7 +15,8 @@ JOB = {
 
 def run(tempering: bool, sweeps: int) -> Results:
     keys = {"equilibration": 10_000, "sweeps": sweeps, "seed": 1}
-    results = hpcpimc.run(JOB | {"sampling": {"tempering": tempering}, "run": keys})
+    sampling = {"tempering": tempering, "two_states": False, "equal_work": False}
+    results = hpcpimc.run(JOB | {"sampling": sampling, "run": keys})
     assert isinstance(results, Results)
     return results
 

@@ -1,4 +1,4 @@
-"""Tempering (H2)13 from 1 to 4 K: stretched swaps beside plain ones, and round trips."""
+"""Tempering (H2)13 from 1 to 4 K: stretched swaps beside plain ones."""
 
 import argparse
 from typing import Any
@@ -22,21 +22,19 @@ def ladder(label: str, count: int, sweeps: int) -> list[Any]:
     results = hpcpimc.run(job | {"run": {"equilibration": 400, "sweeps": sweeps, "seed": 1}})
     passed = np.array([each.swap_acceptance for each in results.results[:-1]])
     length = np.sum(erfcinv(np.maximum(passed, BalancedLadder.interval / sweeps)))
-    hours = results.cpu_seconds["production"] / 3600
-    trips = f"{results.round_trips} in {hours:.2f} h: {results.round_trips / hours:.0f} an hour"
     needed = 1 + length / erfcinv(TARGET_ACCEPTANCE)
-    return [label, count, f"{sweeps:,}", f"{passed.mean():.3f}", f"{needed:.1f}", trips]
+    return [label, count, f"{sweeps:,}", f"{passed.mean():.3f}", f"{needed:.1f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sweeps", type=int, default=40_000, help="of the stretched ladder")
+    parser.add_argument("--sweeps", type=int, default=4000, help="of the stretched ladder")
     rows = [ladder("stretched", 18, parser.parse_args().sweeps)]
     # With an anchor on every layer, nothing is left to stretch.
     with mock.patch.object(Engine, "stages", lambda engine, *_: [engine.job.path.layers]):
         rows.append(ladder("plain", 54, 2000))
     needed = f"Temperatures for {TARGET_ACCEPTANCE:.0%}"
-    print_table(["Swaps", "Temperatures", "Sweeps", "Mean acceptance", needed, "Round trips"], rows)
+    print_table(["Swaps", "Temperatures", "Sweeps", "Mean acceptance", needed], rows)
 
 
 if __name__ == "__main__":
