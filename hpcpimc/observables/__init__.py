@@ -19,6 +19,7 @@ from hpcpimc.observables import (
     scattering,
     states,
     superfluid,
+    switches,
 )
 from hpcpimc.observables.base import CurveDescription, Description, Observable, Quantity, Role
 
@@ -67,7 +68,7 @@ CHECKS = [  # in the order of their warnings
     energy.RARE_CONTACT,
     reweighting.UNEVEN_UMBRELLA,
     reweighting.SMALL_SIGN,
-    states.RARE_SWITCH,
+    switches.RARE_SWITCH,
     *correlation.CHECKS,
 ]
 QUANTITIES = {k: v for each in (*OBSERVABLES, *CURVES) for k, v in each.quantities.items()}

@@ -1,4 +1,4 @@
-"""A cluster's solid and liquid state: their shares and properties, and whether they have met."""
+"""A cluster's solid and liquid state: their shares and properties."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,27 +8,32 @@ from typing import ClassVar
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.error_bars import blocking
-from hpcpimc.error_bars.estimate import with_error
+from hpcpimc.error_bars.estimate import Estimate, with_error
 from hpcpimc.error_bars.jackknife import Formula
-from hpcpimc.error_bars.samples import NO_PLATEAU, CurveBlocks, Samples, unless_zero
+from hpcpimc.error_bars.samples import CurveBlocks, Samples, unless_zero
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators import states as kernels
 from hpcpimc.model.citation import Citation
-from hpcpimc.observables.base import Check, CurveDescription, Findings, Observable, Quantity, Role
+from hpcpimc.observables.base import CurveDescription, Findings, Observable, Quantity, Role
 from hpcpimc.observables.distributions import Density, centres
 from hpcpimc.observables.energy import Energy
 from hpcpimc.observables.superfluid import Shape
+from hpcpimc.observables.switches import (
+    HIGHEST,
+    RARE_SWITCH,
+    SHORTEST_SEARCH,
+    STATES,
+    has_two_states,
+    is_one_negligible,
+    switches,
+    switches_missing,
+)
 
-HIGHEST, BINS = 2.5, 50  # of the fluidity
-SHORTEST_SEARCH = 2000  # sweeps of equilibration
-FEWEST_SWITCHES, FEWEST_FOR_EACH = 20, 2  # in all, and for each replica
-MOST_IN_TWO_BLOCKS = 0.7  # of the variance of the fluidity, among 32 blocks or more
+BINS = 50  # of the fluidity
 FEWEST_PARTICLES = 10
 MOST_QUANTUM = 3.5  # a well's quantum over its depth: helium has 4.4, H2 2.7 and neon 1.0
 WARMEST = 0.3  # of the well's depth. Small clusters melt below that.
-STATES = ("solid", "liquid")
 METHOD = Citation(
     "The cluster was started as a solid and as a liquid, and any barrier between the two was "
     "lowered by a multicanonical weight, unless temperatures were swapped"
@@ -47,12 +52,6 @@ def may_freeze(job: Job) -> bool:
         for (a, b), pair in job.scales.interactions.items()
         if a == b and pair.spacing
     )
-
-
-def has_two_states(stored: Samples | CurveBlocks) -> bool:
-    """Whether equilibration found a barrier at that temperature."""
-    marks = stored.arrays.get("states/marks")
-    return marks is not None and bool(marks[0, stored.index].any())
 
 
 class States(Observable):
@@ -89,7 +88,7 @@ class States(Observable):
 
     def omitted(self, samples: Samples) -> Iterable[str]:
         """A state needs two blocks for an error bar."""
-        if not has_two_states(samples):
+        if not has_two_states(samples) or is_one_negligible(self.job, samples):
             return set(self.quantities) - {"fluidity"}
         solid = samples.stored("solid_fraction")
         whole = samples.stored("weight") if self.job.reweights else 1
@@ -97,9 +96,9 @@ class States(Observable):
         return [name for name in self.quantities if seen.get(name.rpartition("_")[2], 2) < 2]
 
     def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
-        for found in [each for each in ladder if _switches_missing(each)][:1]:
-            made, sweeps = _switches(found), self.job.run.sweeps
-            factor = min(1.5 * (made + _switches_missing(found)) / max(made, 1), 10)
+        for found in [each for each in ladder if switches_missing(each)][:1]:
+            made, sweeps = switches(found), self.job.run.sweeps
+            factor = min(1.5 * (made + switches_missing(found)) / max(made, 1), 10)
             values = "".join(
                 f" As a {state}, its energy is {with_error(found.observables[f'energy_{state}'])} "
                 "and its superfluid fraction "
@@ -166,6 +165,10 @@ class SolidDensity(Density):
         blocks = super().read(stored)
         return stored.reweighted(blocks[..., :-1], blocks[..., -1])
 
+    def problems(self, stored: CurveBlocks, observables: Mapping[str, Estimate]) -> tuple[str, ...]:
+        known = self.moments[0] in observables
+        return super().problems(stored, observables) + (RARE_SWITCH.problem,) * (not known)
+
 
 class LiquidDensity(SolidDensity):
     name, legend, moments = "density_liquid", "liquid", ("energy_liquid", "fluidity")
@@ -186,46 +189,3 @@ class _InState(dict[str, Array]):
 
 def _in_state(formula: Formula, state: str, means: Mapping[str, Array]) -> Array:
     return formula(_InState(means, state))
-
-
-def _switches(found: Findings) -> int:
-    """A walker of a ladder takes its state along, so there they count at every temperature."""
-    counts = found.samples.arrays["states/switches"]
-    return int(np.sum(counts if found.job.tempers else counts[:, found.samples.index]))
-
-
-def _switches_missing(found: Findings) -> int:
-    if not has_two_states(found.samples):
-        return 0
-    walkers = found.job.walkers if found.job.tempers else found.job.replicas or 1
-    return max(0, max(FEWEST_SWITCHES, FEWEST_FOR_EACH * walkers) - _switches(found))
-
-
-def _has_lone_visits(found: Findings) -> bool:
-    """Whether a state that equilibration missed shows in the fluidity, as a few odd blocks."""
-    series = found.samples.fluctuations(found.formulas["fluidity"])
-    if series is None or series.size < 32:
-        return False
-    squares = np.sort(
-        blocking.coarsen(series, max(0, blocking.highest_level(series) - 1)) ** 2, None
-    )
-    return bool(squares[-2:].sum() > MOST_IN_TWO_BLOCKS * squares.sum())
-
-
-def _if_rare(found: Findings) -> list[str]:
-    if "fluidity" not in found.observables:
-        return []
-    if has_two_states(found.samples):
-        rare = _switches_missing(found) > 0
-    else:
-        long_blocks = found.samples.length << found.level >= SHORTEST_SEARCH
-        slow = long_blocks and NO_PLATEAU in found.observables["fluidity"].problems
-        rare = slow or _has_lone_visits(found)
-    return [name for name in found.observables if rare and not name.endswith(STATES)]
-
-
-RARE_SWITCH = Check(
-    "switches too rare",
-    "The cluster changes its structure too seldom to give an error bar: raise run.sweeps.",
-    _if_rare,
-)

@@ -11,7 +11,7 @@ from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.actions.states import StateUmbrella
 from hpcpimc.kernels.move import Move
 from hpcpimc.kernels.moves.filtered import Filtered
-from hpcpimc.observables.states import HIGHEST, SHORTEST_SEARCH
+from hpcpimc.observables.switches import HIGHEST, SHORTEST_SEARCH
 from hpcpimc.sampling.bias import Bias
 from hpcpimc.sampling.moves.base import MoveDescription
 from hpcpimc.sampling.start import SIDES

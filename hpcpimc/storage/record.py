@@ -12,6 +12,15 @@ from hpcpimc.storage import weights
 from hpcpimc.storage.files import open_hdf5, partial_hdf5, publish, read_arrays
 from hpcpimc.storage.header import Header
 
+BY_TEMPERATURE = (
+    "moves/",
+    "swaps/",
+    "umbrella/heights",
+    "umbrella/visits",
+    "states/",
+    "search/seen",
+)
+
 
 @dataclass(frozen=True)
 class Record:
@@ -72,9 +81,7 @@ class Record:
         for name in ("positions", "links"):
             arrays[f"snapshot/{name}"] = walkers[name][by_level[0, 0]].copy()
         for name, rows in walkers.items():
-            if name.startswith(
-                ("moves/", "swaps/", "umbrella/heights", "umbrella/visits", "states/")
-            ):
+            if name.startswith(BY_TEMPERATURE):
                 arrays[name] = rows[by_level]
         return cls(header, arrays)
 

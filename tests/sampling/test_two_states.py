@@ -5,8 +5,10 @@ import pytest
 
 import hpcpimc
 from hpcpimc.analysis.scan import load_scan
+from hpcpimc.error_bars.samples import Samples
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.model import packings
+from hpcpimc.observables.switches import is_one_negligible
 from hpcpimc.reader.requests import fix_seed_and_replicas
 from hpcpimc.sampling import two_states
 from hpcpimc.sampling.engine import Engine
@@ -174,6 +176,30 @@ def test_states_that_have_not_met_are_flagged_with_their_values():
     assert not found["energy"].reliable and not found["superfluid_fraction"].reliable
     (warning,) = [each for each in results.warnings if each.code == "states-not-met"]
     assert "As a solid, its energy is" in warning and "--set run.sweeps=" in warning
+
+
+@pytest.mark.parametrize(
+    ("searched", "lift", "share", "negligible"),
+    [(0.2, 4.6, 1e-4, True), (0.01, 0, 0, True), (0.2, 0, 0, False), (0.2, 4.6, 0.01, False)],
+)
+@pytest.mark.parametrize("rare", ["solid", "liquid"])
+def test_a_state_is_negligible_only_if_it_was_left_and_is_rare(
+    searched, lift, share, negligible, rare
+):
+    """Over 200,000 sweeps, whose fluidity has an error of 0.002."""
+    side, shape = (NODES < 0.8) == (rare == "solid"), (2, 1, 100)
+    arrays = {
+        "block_sweeps/scalars": np.full(100, 1000),
+        "scalars/fluidity": np.random.default_rng(1).normal(1, 0.028, shape),
+        "scalars/solid_fraction": np.full(shape, share if rare == "solid" else 1 - share),
+        "products": np.ones((2, 1, 2, 2)),
+        "states/marks": np.array([[[0.6, 0.8, 1.0]]]),
+        "states/heights": -lift * side[None, None],
+        "search/seen": 2e4
+        * np.where(side, searched / side.sum(), (1 - searched) / np.sum(~side))[None, None],
+    }
+    samples = Samples(arrays, ["fluidity", "solid_fraction"], 0)
+    assert is_one_negligible(read_request(cluster("H2", 18)).job, samples) == negligible
 
 
 def test_the_search_goes_on_after_stops_on_its_detours(tmp_path, monkeypatch):
