@@ -46,7 +46,6 @@ def speed_up() -> None:
     )
     cases = {
         "Replicas": {"temperatures": 2, "replicas": 2},
-        "One ladder": {"temperatures": [2, 2.12], "replicas": 1},
     }
     for name, keys in cases.items():
         job, turns = hydrogen(3000, 3000, **keys), []
