@@ -202,6 +202,7 @@ def test_a_state_is_negligible_only_if_it_was_left_and_is_rare(
     assert is_one_negligible(read_request(cluster("H2", 18)).job, samples) == negligible
 
 
+@pytest.mark.slow
 def test_the_search_goes_on_after_stops_on_its_detours(tmp_path, monkeypatch):
     whole = hpcpimc.run(cold_neon(), tmp_path / "whole")
     assert RunDirectory(whole.directory).read().arrays["states/heights"].any()
@@ -212,6 +213,7 @@ def test_the_search_goes_on_after_stops_on_its_detours(tmp_path, monkeypatch):
     assert numbers(results) == numbers(whole)
 
 
+@pytest.mark.slow
 def test_a_run_keeps_the_methods_that_it_began_with(tmp_path):
     job = cold_neon(sweeps=50) | {"temperatures": [4, 4.3]}
     del job["run"]["equilibration"]

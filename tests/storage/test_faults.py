@@ -76,6 +76,7 @@ def test_failing_each_write_step_in_turn(stored, whole, tmp_path, monkeypatch, f
     assert step == 17  # two checkpoints, one with blocks, then the summary and the results
 
 
+@pytest.mark.slow
 def test_a_write_that_the_system_refuses_is_explained(shell, whole):
     shell.write(job(60))
     shell("job.yaml")
@@ -122,6 +123,7 @@ def test_damage_with_no_way_back_changes_nothing(copy):
     assert hpcpimc.load(copy).sweeps == 60
 
 
+@pytest.mark.slow
 def test_no_altered_byte_passes_for_data(copy):
     """Each is either noticed, or lies in padding."""
     checkpoints = RunDirectory(copy).checkpoints
