@@ -139,9 +139,7 @@ def _ladder(
     if not gaps:
         return
     job, advice = record.header.job, "Add temperatures there."
-    if not (
-        job.system.fermions or job.sampling.multicanonical
-    ):  # else the variance is not that of the paths that swap
+    if not job.asks_for_weights:  # else the variance is not that of the paths that swap
         spreads = [
             math.sqrt(max(each.variance(itemgetter("energy_virial")) / temperature**2, 1e-6))
             for temperature, each in zip(job.temperatures, data, strict=True)

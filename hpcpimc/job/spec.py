@@ -253,11 +253,16 @@ class Job:
         return float(min(radii, default=unbounded))
 
     @property
+    def asks_for_weights(self) -> bool:
+        """Whether it has weights because of what it asked for, and not by a default."""
+        return bool(self.system.fermions or self.sampling.multicanonical)
+
+    @property
     def reweights(self) -> bool:
         """Whether each measurement has a weight, by whose mean all others are divided."""
         sampling = self.sampling
         by_default = sampling.equal_work or (sampling.two_states and not self.tempers)
-        return bool(self.system.fermions or sampling.multicanonical or by_default)
+        return self.asks_for_weights or by_default
 
     @cached_property
     def wells(self) -> dict[str, Wells]:

@@ -35,10 +35,8 @@ def is_one_negligible(job: Job, samples: Samples) -> bool:
         samples.arrays[name][0, samples.index]
         for name in ("states/marks", "states/heights", "search/seen")
     )
-    share, rare = (
-        float(samples.means["solid_fraction"]),
-        np.linspace(0, HIGHEST, len(seen)) < middle,
-    )
+    share = float(samples.means["solid_fraction"])
+    rare = np.linspace(0, HIGHEST, len(seen)) < middle
     lift = heights[-1] - heights[0]
     if share > 0.5:
         share, rare, lift = 1 - share, ~rare, -lift
@@ -56,7 +54,7 @@ def switches(found: Findings) -> int:
 
 
 def switches_missing(found: Findings) -> int:
-    if not has_two_states(found.samples) or is_one_negligible(found.job, found.samples):
+    if "solid_fraction" not in found.observables:  # there is one state, or one that matters
         return 0
     walkers = found.job.walkers if found.job.tempers else found.job.replicas or 1
     return max(0, max(FEWEST_SWITCHES, FEWEST_FOR_EACH * walkers) - switches(found))

@@ -51,7 +51,7 @@ def from_file(arrays: dict[str, Array]) -> dict[str, Array]:
 
 
 def _is_unasked(job: Job) -> bool:
-    return job.reweights and not (job.system.fermions or job.sampling.multicanonical)
+    return job.reweights and not job.asks_for_weights
 
 
 def _unweighted(arrays: dict[str, Array], kind: str, weights: Array) -> dict[str, Array]:
