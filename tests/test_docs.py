@@ -77,6 +77,13 @@ def test_links_of_the_readme_lead_somewhere():
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+def test_rows_of_tables_fill_their_headings():
+    for page, text in PAGES.items():
+        for table in re.findall(r"^(?:\|.*\n)+", text, re.M):
+            widths = {len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}
+            assert len(widths) == 1, f"{page}:\n{table}"
+
+
 @pytest.mark.parametrize("page", pages_with("yaml"))
 def test_jobs_are_valid(page, tmp_path, monkeypatch):
     """A fragment is read within the smallest job. One of `system` may list alternatives."""
