@@ -17,16 +17,33 @@ export OMPI_MCA_hwloc_base_binding_policy := none
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 
-.PHONY: build demo test test-slow test-cluster validate benchmark review lint docs clean
+.PHONY: build wheel demo test test-slow test-cluster test-versions validate benchmark review lint docs clean
 
 build: $(VENV)/built
 
+# Of all that pip prints, this shows the build's progress, and the rest only after a failure.
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
+ALOUD = 2>&1 | tee build/pip.log | sed -un 's/^ *\(hpcpimc: \)/\1/p' || { tail -n 40 build/pip.log; exit 1; }
+
 # After the installation, only the kernels that have changed are compiled.
-INSTALL = -m pip install --quiet --editable ".[$(EXTRAS_$(MPI))]"
+INSTALL = -m pip install --verbose --editable ".[$(EXTRAS_$(MPI))]" $(ALOUD)
 $(VENV)/built: pyproject.toml setup.py $(KERNELS)
-	test -x "$(BIN)/python" || $(PYTHON) -m venv $(VENV)
-	"$(BIN)/python" $(if $(filter pyproject.toml,$?),$(INSTALL),setup.py --quiet build_ext --inplace)
-	touch $@
+	@test -x "$(BIN)/python" || $(PYTHON) -m venv $(VENV)
+	@mkdir -p build
+	@echo "hpcpimc: installing into $(VENV)"
+	@"$(BIN)/python" $(if $(filter pyproject.toml,$?),$(INSTALL),setup.py --quiet build_ext --inplace)
+	@touch $@
+
+# One file in dist/ for a whole group. The user's compiler flags might tie it to this processor.
+wheel:
+	@mkdir -p build
+	@$(PYTHON) -m venv build/wheel-tools
+	@build/wheel-tools/bin/pip install --quiet auditwheel build patchelf
+	@rm -rf build/wheel
+	@env -u CFLAGS -u CPPFLAGS -u LDFLAGS $(WHEEL_ENV) \
+		build/wheel-tools/bin/python -m build --outdir build/wheel $(ALOUD)
+	PATH="$(abspath build/wheel-tools/bin):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 demo: build
 	$(RUN) mpirun -n 2 python -m hpcpimc jobs/demo.yaml --output runs/demo
@@ -44,6 +61,10 @@ test-slow: build
 # Signals, kills and walltimes; and a SLURM of their own and parallel HDF5, where installed.
 test-cluster: build
 	$(PYTEST) tests/cluster $(TESTS)
+
+# The oldest and the newest of everything, with GCC and with Clang. It needs micromamba and clang.
+test-versions:
+	bash .ci/versions
 
 validate: build
 	$(RUN) python -m pytest -n 2 -rPfxs --xfail-tb --quiet validation $(TESTS)

@@ -1,15 +1,20 @@
 """Builds the Cython kernels. The rest of the package's description is in pyproject.toml."""
 
+import functools
 import os
 import platform
 import shlex
 import shutil
 import subprocess
+import sys
 import sysconfig
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("hpcpimc/kernels")
 VECTOR = KERNELS / "vector"
@@ -18,11 +23,11 @@ COPIES = Path("build/vector")
 SUPPORT = "hpcpimc.kernels.support"
 
 # No -march=native: login and compute nodes differ, so the kernel is chosen at run time.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
+FLAGS = ["-O3", "-g0", "-fno-strict-aliasing", "-fno-wrapv"]
 FLAGS.append("-Wno-unused-function")  # Cython writes a converter for each shared struct
 # Cython's `inline` is only a hint, and a call in the pair loop would spill its vectors.
 FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
-USER_FLAGS = shlex.split(os.environ.get("CFLAGS", ""))  # repeated last, so that they win
+FAST_MATHS = ("-ffast-math", "-funsafe-math-optimizations", "-ffp-model=fast", "-fp-model=fast")
 LANE_FLAGS = {
     "scalar": ["-DLANES_DOUBLE"],
     "portable": ["-DLANES_PORTABLE"],
@@ -31,15 +36,52 @@ LANE_FLAGS = {
 }
 
 
-def pair_loop_flags() -> list[str]:
-    """GCC must be told to move tests out of long loops, and to interleave their two chains."""
+@functools.cache
+def compiler_version() -> str:
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
     try:
-        version = subprocess.run([*compiler, "--version"], capture_output=True, text=True).stdout
+        return subprocess.run([*compiler, "--version"], capture_output=True, text=True).stdout
     except OSError:
-        return []  # the build then fails with its own message
+        return ""  # the build then fails with its own message
+
+
+def pair_loop_flags() -> list[str]:
+    """GCC must be told to move tests out of long loops, and to interleave their two chains."""
     flags = ["--param=max-unswitch-insns=1000", "-fschedule-insns", "-fsched-pressure"]
-    return flags if "Free Software Foundation" in version else []
+    return flags if "Free Software Foundation" in compiler_version() else []
+
+
+def last_flags() -> list[str]:
+    """The user's, which win, but for fast maths. That is the default of Intel's compilers."""
+    precise = ["-fp-model=precise"] * ("Intel" in compiler_version())
+    return [*user_flags("CFLAGS"), "-fno-fast-math", *precise, "-fno-math-errno"]
+
+
+def user_flags(variable: str) -> list[str]:
+    """Given to the linker, fast maths would also change the rounding of the whole process."""
+    given = shlex.split(os.environ.get(variable, ""))
+    return ["-O3" if flag == "-Ofast" else flag for flag in given if flag not in FAST_MATHS]
+
+
+def say(text: str) -> None:
+    """pip hides what a build prints, so this goes to the terminal too. make shows it itself."""
+    print(f"hpcpimc: {text}", flush=True)
+    if not sys.stdout.isatty() and "MAKELEVEL" not in os.environ:
+        with suppress(OSError), open("/dev/tty", "w") as terminal:
+            terminal.write(f"\r\033[Khpcpimc: {text}\n")
+
+
+class BuildAloud(build_ext):
+    def build_extensions(self) -> None:
+        self.done, self.spoke = [], time.monotonic()
+        super().build_extensions()
+
+    def build_extension(self, ext: Extension) -> None:
+        super().build_extension(ext)
+        self.done.append(ext)
+        if time.monotonic() - self.spoke > 10:
+            self.spoke = time.monotonic()
+            say(f"compiled {len(self.done)} of {len(self.extensions)} modules")
 
 
 def extension(source: Path, kernel: str = "", root: Path = Path()) -> Extension:
@@ -51,7 +93,7 @@ def extension(source: Path, kernel: str = "", root: Path = Path()) -> Extension:
         depends=[str(VECTOR / "lanes.h")] if lanes else [],
         include_dirs=[str(VECTOR)],
         libraries=["m"],
-        extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []) + USER_FLAGS,
+        extra_compile_args=FLAGS + (lanes + pair_loop_flags() if lanes else []) + last_flags(),
     )
 
 
@@ -84,14 +126,19 @@ def translate(extensions: list[Extension], folder: str) -> list[Extension]:
 
 
 if __name__ == "__main__":  # a benchmark imports the flags
+    for variable in {"CFLAGS", "CPPFLAGS", "LDFLAGS"} & set(os.environ):
+        os.environ[variable] = shlex.join(user_flags(variable))
+    if not Path("build/cython").exists():
+        say("translating the kernels to C, and then compiling them. That takes a few minutes.")
     sources = sorted(KERNELS.rglob("*.pyx"))
     on_lanes = [path for path in sources if path.parent == VECTOR and path.stem != "processor"]
     extensions = [extension(path) for path in sources if path not in on_lanes]
     for kernel in LANE_FLAGS:
         if platform.machine() == "x86_64" or "avx" not in kernel:
             extensions += vector_extensions(on_lanes, kernel)
-    extensions.append(Extension(SUPPORT, ["support.c"], extra_compile_args=["-g0", *USER_FLAGS]))
+    extensions.append(Extension(SUPPORT, ["support.c"], extra_compile_args=["-g0", *last_flags()]))
     setup(
         ext_modules=translate(extensions, "build/cython"),
+        cmdclass={"build_ext": BuildAloud},
         options={"build_ext": {"parallel": min(8, os.cpu_count() or 1)}},
     )

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from hpcpimc.errors import InputError, StorageError
+from hpcpimc.installation import require_kernels
 from hpcpimc.reader.files.text import user_path
 from hpcpimc.version import __version__
 
@@ -60,16 +61,15 @@ def run(
     one of them; on a job with no scan, it picks an independent repeat.
     """
     started = time.monotonic()
-    from hpcpimc.installation import require_kernels
-
     require_kernels()
     from hpcpimc.launch.launch import launch
     from hpcpimc.launch.mpi import join_world
     from hpcpimc.launch.plan import Display, LaunchOptions
     from hpcpimc.launch.signals import collecting_signals
+
+    world = join_world(comm)  # before a parallel h5py is imported, and starts MPI in its own way
     from hpcpimc.results import public
 
-    world = join_world(comm)
     options = LaunchOptions(job, started, None if output is None else user_path(output), task=task)
     with collecting_signals() as signals:
         return public(world.broadcast(launch(options, world, Display(), signals)))
@@ -99,6 +99,7 @@ def density_matrix(
     permutations of `end`, with their signs, and divided by the number of those. `seed` is by
     default the job's. If there is a `comm`, its ranks must all call this, and share the paths.
     """
+    require_kernels()
     from hpcpimc import direct
 
     ends = start, start if end is None else end

@@ -9,6 +9,10 @@ class StorageError(OSError):
     """Stored data that cannot be read or written."""
 
 
+class CollapseError(FloatingPointError):
+    """The paths have left the range in which the potential is fitted."""
+
+
 # These are reported without a traceback.
 PLAIN_ERRORS = (InputError, OSError, FloatingPointError, MemoryError)
 

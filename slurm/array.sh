@@ -2,6 +2,7 @@
 # An array:  sbatch slurm/array.sh job.yaml
 # Each index runs one task of the job's scan, or one independent repeat if it has no scan.
 # `hpcpimc check job.yaml` counts the tasks; %4 lets four run at once.
+# Most sites refuse an index above 1000. `hpcpimc slurm` fits more tasks into such an array.
 #SBATCH --job-name=hpcpimc
 #SBATCH --array=0-9%4
 #SBATCH --ntasks=24

@@ -8,8 +8,10 @@
 
 # Load your site's MPI here, and activate the environment that holds hpcpimc.
 
-# The run stops by itself before the allocation ends. An error ends the job here, and so does
-# scancel, whose TERM kills this shell.
+# The run stops by itself before the allocation ends, so it needs no signal. An error ends the job
+# here, and so does scancel, whose TERM kills this shell.
+trap : USR1                       # if the site sends one, it must not
+unset "${!SLURM_ARRAY_@}"         # of an array from which this job was submitted
 mpirun -n "$SLURM_NTASKS" python -m hpcpimc "$1" --output "$2" || exit
 
 python -m hpcpimc status "$2"

@@ -25,6 +25,8 @@ PAIRS = {  # species: potential, omega, temperature
 
 def read_request(source, assignments=()):
     (request,) = read_requests(source, assignments)
+    if isinstance(request.start, Exception):
+        raise request.start
     return request
 
 

@@ -11,7 +11,7 @@ from hpcpimc.analysis.extrapolation import extrapolate, within_tolerance
 from hpcpimc.analysis.pooling import combined_state, pool
 from hpcpimc.analysis.results import Extrapolation, Point, RunSummary, RunWarning, ScanSummary
 from hpcpimc.analysis.targets import missed_targets
-from hpcpimc.analysis.warnings import pooled_warnings, unreliable
+from hpcpimc.analysis.warnings import gravest_first, pooled_warnings, unreliable
 from hpcpimc.errors import StorageError
 from hpcpimc.job.spec import Job
 from hpcpimc.reader.requests import model_keys
@@ -69,6 +69,7 @@ def load_scan(paths: Sequence[Path]) -> ScanSummary:
     if len(paths) == 1 and find_tasks(paths[0]) and runs and combined_state(states) == "finished":
         states.append(_end_of_search(runs, limits, warnings))
     root = paths[0] if len(paths) == 1 else None
+    warnings = gravest_first(warnings)
     return ScanSummary(FORMAT, combined_state(states), points, limits, missing, warnings, root)
 
 

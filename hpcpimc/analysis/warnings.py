@@ -18,6 +18,7 @@ from hpcpimc.observables.base import Findings
 from hpcpimc.storage.record import Record
 
 ERROR_BARS = "unreliable-error-bars"
+GRAVITY = {"damaged-checkpoint": 1, "dropped-start": -1, "histogram-range": -1}  # as of a `Check`
 BLOCKED_ACCEPTANCE = 0.05
 FEWEST_SWAPS_TRIED = 20
 PRESSING_SHARE = 0.03
@@ -43,7 +44,15 @@ def find_warnings(record: Record, run: RunSummary, ladder: Sequence[Findings]) -
     else:
         empty = "Nothing has been measured yet: the run is still in equilibration."
         by_code["no-measurements"] = [empty]
-    return [RunWarning(text, code) for code, texts in by_code.items() for text in texts]
+    return gravest_first(RunWarning(text, code) for code in by_code for text in by_code[code])
+
+
+def gravest_first(warnings: Iterable[RunWarning]) -> list[RunWarning]:
+    def gravity(warning: RunWarning) -> int:
+        named = (each.gravity for each in CHECKS if f"({each.problem})" in warning)
+        return max(named, default=GRAVITY.get(warning.code, 0))
+
+    return sorted(warnings, key=gravity, reverse=True)
 
 
 def pooled_warnings(pooled: RunSummary, runs: Sequence[RunSummary]) -> list[RunWarning]:
@@ -54,7 +63,7 @@ def pooled_warnings(pooled: RunSummary, runs: Sequence[RunSummary]) -> list[RunW
         for code, group in groupby(run.warnings, attrgetter("code"))
     }
     by_code[ERROR_BARS] = [RunWarning(text, ERROR_BARS) for text in unreliable(pooled.results)]
-    return [each for group in by_code.values() for each in group]
+    return gravest_first(each for group in by_code.values() for each in group)
 
 
 def _dropped(run: RunSummary) -> Iterator[str]:

@@ -9,7 +9,7 @@ import yaml
 from hpcpimc.cli.batch import slurm_time
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.forecast import Forecast, forecast
-from hpcpimc.launch.memory import PROGRAM_BYTES
+from hpcpimc.launch.memory import PROGRAM_BYTES, in_words
 from hpcpimc.launch.plan import clock
 from hpcpimc.reader.requests import Request
 
@@ -22,6 +22,8 @@ def print_check(arguments: list[str], requests: list[Request]) -> None:
     """For a scan, it prints the first task in full, and tries those with the most work."""
     first = requests[0]
     print(yaml.safe_dump(first.job.to_dict(), sort_keys=False, default_flow_style=None))
+    for line in (*dict.fromkeys(first.folder.notes), *first.folder.warnings):
+        print(f"# {line}")
     print(f"# Output: {first.output}")
     if first.job.task:
         most = "up to " * bool(first.job.task.tolerance)
@@ -51,10 +53,10 @@ def _describe(request: Request, cost: Forecast) -> Iterator[str]:
     yield f"Ranks that share them evenly: {', '.join(map(str, even))}{more}"
     yield f"Ranks that are advised: {_advised_ranks(request.job, walkers)}"
     yield (
-        f"Memory of a rank: about {_size(PROGRAM_BYTES)}, plus {_size(cost.walker_bytes)} "
-        f"for each of its walkers; rank 0 needs {_size(cost.gathered_bytes)} more"
+        f"Memory of a rank: about {in_words(PROGRAM_BYTES)}, plus {in_words(cost.walker_bytes)} "
+        f"for each of its walkers; rank 0 needs {in_words(cost.gathered_bytes)} more"
     )
-    yield f"Disk: about {_size(cost.disk_bytes)}"
+    yield f"Disk: about {in_words(cost.disk_bytes)}"
     yield f"Kernel here: {cost.kernel}"
     most = ", at most" * bool(request.job.run.target_error)
     yield (
@@ -74,7 +76,3 @@ def _advised_ranks(job: Job, walkers: int) -> int:
 def _work(request: Request) -> int:
     job = request.job
     return job.total_sweeps * job.path.layers * job.system.count**2
-
-
-def _size(size: float) -> str:
-    return f"{size / 1e9:.1f} GB" if size > 1e9 else f"{size / 1e6:.1f} MB"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hpcpimc.errors import InputError, StorageError, exit_code
-from hpcpimc.launch.signals import collect_signals
+from hpcpimc.launch.signals import collect_signals, ignore_signals_at_exit
 
 PACKAGE = Path(__file__).parents[1]
 # A wheel holds the jobs inside the package, and a source folder beside it.
@@ -16,16 +16,15 @@ JOBS = PACKAGE / "jobs" if (PACKAGE / "jobs").is_dir() else PACKAGE.parent / "jo
 def run(options: Namespace, started: float) -> int:
     signals = collect_signals([])  # before the slow imports, so that an early signal is not fatal
     from hpcpimc.cli.progress import choose_display
-    from hpcpimc.launch.allocation import array_index
     from hpcpimc.launch.launch import launch
     from hpcpimc.launch.mpi import join_world
     from hpcpimc.launch.plan import Display, LaunchOptions
 
-    task = array_index() if options.task is None else options.task
+    ignore_signals_at_exit()
     world = join_world()
     collect_signals(signals)  # again, since MPI_Init may take them over
     display = Display() if options.quiet or world.rank else choose_display()
-    wanted = LaunchOptions(options.job, started, options.output, options.set, task)
+    wanted = LaunchOptions(options.job, started, options.output, options.set, options.task, True)
     try:
         results = launch(wanted, world, display, signals)
     except (InputError, StorageError) as refusal:
@@ -35,7 +34,7 @@ def run(options: Namespace, started: float) -> int:
     if results:
         from hpcpimc.cli.tables import print_tables
 
-        print_tables(results)
+        print_tables(results, options.details)
     return 0
 
 
@@ -85,7 +84,7 @@ def analyze(options: Namespace) -> int:
     elif options.csv:
         print(to_csv(result_rows(results)), end="")
     else:
-        print_tables(results)
+        print_tables(results, options.details)
     for warning in results.warnings:
         Display().warn(warning)
     return 0

@@ -75,6 +75,7 @@ def _run_parser() -> Parser:
     _add_job(parser)
     _add_output(parser)
     _add_task(parser, "by default SLURM_ARRAY_TASK_ID, or else all in turn")
+    _add_details(parser)
     parser.add_argument("--quiet", action="store_true", help="print only results and warnings")
     parser.add_argument("--version", action="version", version=f"hpcpimc {__version__}")
     return parser
@@ -102,6 +103,7 @@ def _command_parser(command: str) -> Parser:
     elif command == "analyze":
         parser.add_argument("directories", type=user_path, nargs="+", metavar="DIR")
         form = parser.add_mutually_exclusive_group()
+        _add_details(parser)
         form.add_argument("--json", action="store_true", help="print what summary.json holds")
         form.add_argument("--csv", action="store_true", help="print a row for each temperature")
     return parser
@@ -122,6 +124,11 @@ def _add_output(parser: Parser) -> None:
     parser.add_argument("--output", type=user_path, metavar="DIR", help="the run directory")
 
 
+def _add_details(parser: Parser) -> None:
+    explanation = "also print every observable and move, at each temperature"
+    parser.add_argument("--details", action="store_true", help=explanation)
+
+
 def _add_task(parser: Parser, default: str) -> None:
     explanation = f"one task of the scan, or one repeat of a job with none; {default}"
     parser.add_argument("--task", type=int, metavar="N", help=explanation)
@@ -131,6 +138,7 @@ def _add_batch(parser: Parser) -> None:
     add = parser.add_argument
     add("--ranks", type=count, metavar="R", help="of each task; by default one for each walker")
     add("--time", help="of each allocation; by default run.walltime, or 4h")
+    add("--memory", metavar="SIZE", help="of each rank, as in 2G; by default from the forecast")
     add("--partition")
     add("--account")
     add("--throttle", type=count, metavar="N", help="the most tasks that run at once")

@@ -17,25 +17,36 @@ from hpcpimc.error_bars.estimate import Estimate, with_error
 from hpcpimc.launch.plan import clock
 from hpcpimc.observables import with_role
 from hpcpimc.observables.base import Role
-from hpcpimc.report.labels import divisor, is_extensive
+from hpcpimc.report.labels import Run, divisor, is_extensive, runs_of
+from hpcpimc.report.verdict import judge
 
-UNRELIABLE_MARK = "A * marks an unreliable error bar."
 
-
-def print_tables(results: RunSummary | ScanSummary) -> None:
+def print_tables(results: RunSummary | ScanSummary, details: bool) -> None:
+    """One table and the verdict. The `details` add a table for each temperature."""
     console = Console(width=250, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if isinstance(results, RunSummary):
-        _print_run(console, results)
-        return
-    console.print(f"{results.directory or 'Runs'}: {results.state}. {UNRELIABLE_MARK}")
-    console.print(_overview([(_labels(point, results), point.pooled) for point in results.points]))
+        _print_run(console, results, details)
+    else:
+        _print_scan(console, results, details)
+    console.print(f"\n{judge(results).headline}")
+    runs = [each.results for each in runs_of(results)]
+    if not details and any(each.sweeps for each in runs):
+        more = "every observable" if len(runs[0].results) > 1 or runs[1:] else "the moves"
+        console.print(f"Add --details for {more}. `hpcpimc report` makes a page with figures.")
+
+
+def _print_scan(console: Console, results: ScanSummary, details: bool) -> None:
+    console.print(f"{results.directory or 'Runs'}: {results.state}.")
+    _print_overview(console, [(_labels(point, results), point.pooled) for point in results.points])
     for limit in results.extrapolations:
         _print_limit(console, limit)
     if results.missing_tasks:
         console.print(f"Missing tasks: {','.join(map(str, results.missing_tasks))}")
+    for run in runs_of(results) if details else ():
+        _print_temperatures(console, run, with_moves=True)
 
 
-def _print_run(console: Console, results: RunSummary) -> None:
+def _print_run(console: Console, results: RunSummary, details: bool) -> None:
     physical = results.job["units"] == "physical"
     dropped = f", less the first {results.dropped_sweeps:,}" * bool(results.dropped_sweeps)
     console.print(
@@ -43,25 +54,40 @@ def _print_run(console: Console, results: RunSummary) -> None:
         f"Replicas: {results.replicas}. Sweeps: {results.sweeps:,}{dropped}. "
         f"CPU time: {clock(sum(results.cpu_seconds.values()))}."
     )
-    console.print(f"Units: {'K, angstrom and k_B' if physical else 'reduced'}; tau_int in sweeps.")
+    console.print(f"Units: {'K, angstrom and k_B' if physical else 'reduced'}.")
     if not results.sweeps:
         return
-    for each in results.results:
-        console.print(f"\nT = {each.temperature:g}{' K' * physical}, {each.slices} slices")
-        console.print(_observables(each, results))
-        console.print(_moves(each))
-    if len(results.results) > 1:
-        console.print(f"\nOverview. {UNRELIABLE_MARK}")
-        console.print(_overview([({}, results)]))
+    if several := len(results.results) > 1:
+        console.print()
+        _print_overview(console, [({}, results)])
+    if details or not several:
+        _print_temperatures(console, Run({}, results), with_moves=details)
     if results.switches is not None:
         console.print(f"Switches between the solid and the liquid state: {results.switches}")
-    if results.round_trips is not None:
+    if results.round_trips is not None and details:
         console.print(
-            f"Round trips from the coldest temperature to the hottest: {results.round_trips}"
+            f"\nRound trips from the coldest temperature to the hottest: {results.round_trips}"
         )
         console.print(
             f"Balance: {_percent(results.balance)}. Waiting: {_percent(results.waiting)}."
         )
+
+
+def _print_temperatures(console: Console, run: Run, with_moves: bool) -> None:
+    for each in (each for each in run.results.results if each.observables):
+        console.print(
+            f"\n{run.label_at(each.temperature)}, {each.slices} slices; tau_int in sweeps"
+        )
+        console.print(_observables(each, run.results))
+        if with_moves and each.moves:
+            console.print(_moves(each))
+
+
+def _print_overview(console: Console, runs: Sequence[tuple[dict[str, object], RunSummary]]) -> None:
+    console.print(_overview(runs))
+    tables = [each.observables for _, run in runs for each in run.results]
+    if any(not t[name].reliable for t in tables for name in with_role(Role.OVERVIEW, t)):
+        console.print("A * marks an UNRELIABLE error bar.")
 
 
 def _print_limit(console: Console, limit: Extrapolation) -> None:

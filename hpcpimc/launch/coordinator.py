@@ -15,7 +15,6 @@ from hpcpimc.job.spec import Job
 from hpcpimc.launch.allocation import HOW_TO_GET_MPI
 from hpcpimc.launch.describe import describe_job, describe_layout
 from hpcpimc.launch.earlier_run import load_start
-from hpcpimc.launch.memory import check_memory
 from hpcpimc.launch.placement import place_ladder
 from hpcpimc.launch.plan import Display, Plan, Preparation
 from hpcpimc.launch.run_clock import RunClock
@@ -42,7 +41,7 @@ class Coordinator:
     ) -> None:
         self._request, self._directory = request, directory
         self._world, self._display = world, display
-        self._claim = ExitStack()
+        self._held = ExitStack()
         self._writing = False
         self._walkers: dict[str, Array] = {}
         self.job = self._reconcile(directory.stored_header())
@@ -53,7 +52,6 @@ class Coordinator:
             )
         if self.job.run.target_error:
             check_targets(self.job)
-        check_memory(self.job, world.size)
         if not directory.has_run():
             load_start(request)  # to refuse it before any work is done
 
@@ -103,7 +101,7 @@ class Coordinator:
         if stored and not directory.checkpoints.exists():
             raise InputError(f"{directory.path} has lost its checkpoint, so it cannot go on.")
         start = None if stored else load_start(self._request)
-        self._claim.enter_context(directory.claim())
+        self._claim = self._held.enter_context(directory.claim(self._display.note))
         # Only now is the directory sure to stay as it is read.
         checkpoint = directory.checkpoints.newest() if directory.checkpoints.exists() else None
         job = self._reconcile(checkpoint.header if checkpoint else None)
@@ -139,6 +137,7 @@ class Coordinator:
         return [{name: rows[s.start : s.stop] for name, rows in walkers.items()} for s in shares]
 
     def show(self, sweep: int) -> None:
+        self._claim.renew()
         progress, logged = self.clock.progress(sweep)
         if logged:
             self._directory.log(str(progress))
@@ -148,6 +147,7 @@ class Coordinator:
         self, sweep: int, state: str, seconds: Seconds, has_blocks: bool
     ) -> list[tuple[Path, dict[str, Any]]]:
         """The files of the next checkpoint, with their attributes: the state, then any blocks."""
+        self._claim.confirm()
         before, checkpoints = self._header, self._directory.checkpoints
         self._new_segment = before.segments if has_blocks else None
         self._header = replace(
@@ -163,6 +163,7 @@ class Coordinator:
         return files
 
     def commit(self, began: float) -> None:
+        self._claim.confirm()
         self._directory.checkpoints.commit(self._new_segment)
         self._directory.log(f"Checkpoint at sweep {self._header.sweep:,}.")
         self.clock.checkpointed(began)
@@ -181,6 +182,7 @@ class Coordinator:
         record = self._directory.read()
         results = analyse(record, self._directory.path)
         if self._writing:
+            self._claim.confirm()
             if "paths" in self.job.measure:
                 newest = self._directory.checkpoints.newest(check_blocks=False)
                 self._directory.publish_paths(
@@ -200,7 +202,7 @@ class Coordinator:
 
     def close(self) -> None:
         self._display.end_progress()
-        self._claim.close()
+        self._held.close()
 
     def _reconcile(self, stored: Header | None) -> Job:
         """The job with its seed and replicas, if it continues the stored one."""
@@ -218,6 +220,10 @@ class Coordinator:
         self._note(f"hpcpimc {__version__}, writing to {self._directory.path}")
         for line in (*describe_job(engine, self.job), describe_layout(layout)):
             self._note(line)
+        for line in dict.fromkeys(self._request.folder.notes):
+            self._note(line)
+        for line in self._request.folder.warnings:
+            self._warn(line)
         if together:
             self._note("HDF5: parallel, all ranks write through the mpio driver")
         else:

@@ -14,6 +14,8 @@ from hpcpimc.storage.scan import find_tasks
 
 def load_start(request: Request) -> Start:
     """From a scan, it takes the first task that has the job's system."""
+    if isinstance(request.start, InputError):
+        raise request.start
     if not isinstance(request.start, Path):
         return request.start
     try:

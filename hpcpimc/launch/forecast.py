@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 
 from hpcpimc.analysis.targets import check_targets
 from hpcpimc.launch.earlier_run import load_start
-from hpcpimc.launch.memory import STORED_BYTES_PER_BEAD, check_memory, walker_bytes
+from hpcpimc.launch.memory import (
+    block_bytes,
+    check_memory,
+    gathered_bytes,
+    state_bytes,
+    walker_bytes,
+)
+from hpcpimc.launch.memory_limits import memory_limits
 from hpcpimc.launch.placement import place_ladder
 from hpcpimc.reader.requests import Request, fix_seed_and_replicas
-from hpcpimc.sampling.blocks import schedules
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.link_tables import checked, compute_tables, slots
 from hpcpimc.sampling.start import Start
@@ -34,24 +40,21 @@ class Forecast:
 def forecast(request: Request) -> Forecast:
     check_targets(request.job)
     start = load_start(request)
-    check_memory(replace(request.job, replicas=1, temperatures=request.job.temperatures[:1]), 1)
+    one = replace(request.job, replicas=1, temperatures=request.job.temperatures[:1])
+    check_memory(one, [memory_limits()])
     job = fix_seed_and_replicas(place_ladder(request.job), ranks=1)
     coldest = [slot for slot in slots(job) if slot[0] == 0]
     tables = checked(job, compute_tables(job, coldest))
     engine = Engine(replace(job, run=replace(job.run, block=None)), tables)
-    beads = job.path.layers * job.system.count
-    state, blocks, merged = (STORED_BYTES_PER_BEAD + 12 * bool(job.system.box)) * beads, 0, 0
-    for kind, schedule in schedules(job).items():
-        count, row = schedule.count(job.run.sweeps), 8 * engine.measurements.widths[kind] + 4
-        blocks += row * count
-        merged += row * (count if schedule.fixed else min(count, schedule.most))
+    widths = engine.measurements.widths
+    blocks = sum(block_bytes(job, widths, merged) for merged in (False, True))
     return Forecast(
         kernel=engine.describe(),
         temperatures=job.temperatures,
         walkers=job.walkers,
         walker_bytes=walker_bytes(job),
-        gathered_bytes=3 * job.walkers * (state + merged),
-        disk_bytes=job.walkers * (3 * state + blocks + merged) + 3e5,
+        gathered_bytes=gathered_bytes(job, widths),
+        disk_bytes=job.walkers * (3 * state_bytes(job) + blocks) + 3e5,
         walker_seconds=job.total_sweeps * _sweep_seconds(engine, start),
     )
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from hpcpimc.errors import PLAIN_ERRORS, InputError, StorageError
 from hpcpimc.launch.checkpoint_writer import CheckpointWriter
 from hpcpimc.launch.loop import run_loop
+from hpcpimc.launch.memory_limits import memory_limits
 from hpcpimc.launch.plan import Display, LaunchOptions, Plan
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.layout import Layout
@@ -36,13 +37,14 @@ def launch(
     `signals` is the list in which the stop signals are being collected.
     """
     tasks: TaskList | None = None
+    limits = world.gather(memory_limits())
 
     def on_first(step: "Callable[[TaskList], T]") -> T:
         def work() -> T:
             nonlocal tasks
             from hpcpimc.launch.task_list import TaskList  # its imports are for rank 0 alone
 
-            tasks = tasks or TaskList(options, world, display)
+            tasks = tasks or TaskList(options, world, display, limits)
             return step(tasks)
 
         return _on_first(world, display, work)

@@ -7,6 +7,7 @@ import numpy as np
 
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.checkpoint_writer import CheckpointWriter
+from hpcpimc.launch.core_watch import CoreWatch
 from hpcpimc.sampling.rank_walkers import RankWalkers
 from hpcpimc.sampling.world import World
 
@@ -65,6 +66,7 @@ def run_loop(
     if walkers.sweep == next_check(job, walkers.sweep - 1) and is_precise():
         checkpoint("finished")
         return
+    watch = CoreWatch(job, walkers.walkers)
     chunk, vote = FIRST_CHUNK, world.start_maximum([0, 0, 0])
     while True:
         first, producing = walkers.sweep, walkers.sweep >= job.run.equilibration
@@ -74,6 +76,7 @@ def run_loop(
         while walkers.sweep < last:
             walkers.advance(min(walkers.sweep + 1 + chunk // POLLS, last))
             vote.poll()
+        watch.look(walkers.sweep)
         worked = time.perf_counter() - wall
         own_pace = worked / (walkers.sweep - first)
         stop, save, pace = vote.result() if writer else vote.wait_idly()

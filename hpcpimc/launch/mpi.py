@@ -1,7 +1,9 @@
 """The ranks of a launch, over MPI."""
 
 import math
+import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +13,7 @@ import mpi4py
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.launch.allocation import launcher_is_foreign, require_one_world
+from hpcpimc.launch.allocation import is_in_interactive_step, launcher_is_foreign, require_one_world
 from hpcpimc.sampling.world import PendingMaximum, T, World
 
 if TYPE_CHECKING:
@@ -114,6 +116,14 @@ class MpiWorld(World):
         sys.exit(1)
 
 
+def _thread_level() -> str:
+    """One thread calls MPI. At a higher level, Open MPI would drop a UCX that has no threads."""
+    chosen = os.environ.get("MPI4PY_RC_THREAD_LEVEL") or vars(mpi4py.rc).get("thread_level")
+    if str(chosen).lower() in ("single", "funneled", "serialized", "multiple"):
+        return str(chosen)
+    return "funneled" if threading.current_thread() is threading.main_thread() else "serialized"
+
+
 def join_world(comm: "Intracomm | None" = None) -> World:
     """The given communicator, or all launched ranks, or this process if there is no MPI."""
     if comm is not None:
@@ -126,9 +136,10 @@ def join_world(comm: "Intracomm | None" = None) -> World:
         require_one_world(size=1, has_mpi=False)
         return World()
     if not MPI.Is_initialized():
-        if launcher_is_foreign(MPI.Get_library_version()):  # MPI_Init would abort obscurely
+        # MPI_Init would wait for ever, or abort obscurely.
+        if is_in_interactive_step() or launcher_is_foreign(MPI.Get_library_version()):
             require_one_world(size=1, has_mpi=True)
             return UnlaunchedMpi()
-        MPI.Init_thread()
+        MPI.Init_thread(getattr(MPI, f"THREAD_{_thread_level().upper()}"))
     require_one_world(MPI.COMM_WORLD.Get_size(), has_mpi=True)
     return MpiWorld(MPI.COMM_WORLD)

@@ -22,6 +22,7 @@ class LaunchOptions:
     output: Path | None = None
     assignments: Sequence[str] = ()
     task: int | None = None
+    follows_array: bool = False  # whether SLURM's array gives the task, if that is None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The signals that ask for a checkpoint and a clean stop."""
 
+import atexit
 import signal
 import threading
 from collections.abc import Iterator
@@ -13,6 +14,12 @@ def collect_signals(received: list[int]) -> list[int]:
     for each in STOP_SIGNALS:
         signal.signal(each, lambda number, _: received.append(number))
     return received
+
+
+def ignore_signals_at_exit() -> None:
+    """As it exits, Python makes a handled signal fatal again, but leaves an ignored one so."""
+    for each in STOP_SIGNALS:
+        atexit.register(signal.signal, each, signal.SIG_IGN)
 
 
 @contextmanager

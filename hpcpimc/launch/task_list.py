@@ -9,8 +9,10 @@ from pathlib import Path
 from hpcpimc.analysis.results import RunSummary, ScanSummary
 from hpcpimc.analysis.scan import load_scan
 from hpcpimc.errors import InputError
-from hpcpimc.launch.allocation import seconds_left_in_allocation
+from hpcpimc.launch.allocation import array_index, seconds_left_in_allocation
 from hpcpimc.launch.coordinator import Coordinator
+from hpcpimc.launch.memory import check_memory
+from hpcpimc.launch.memory_limits import Limit
 from hpcpimc.launch.plan import Display, LaunchOptions, Plan, Preparation
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.reader.requests import read_requests, shares_ladder
@@ -24,7 +26,12 @@ from hpcpimc.storage.scan import find_tasks, task_directory
 class TaskList:
     """Checks every task before the first one starts. `coordinator` tends the present one."""
 
-    def __init__(self, options: LaunchOptions, world: World, display: Display) -> None:
+    def __init__(
+        self, options: LaunchOptions, world: World, display: Display, limits: list[list[Limit]]
+    ) -> None:
+        """`limits` are those on the memory of each rank."""
+        if options.task is None and options.follows_array:
+            options = replace(options, task=array_index())
         self._options, self._display = options, display
         self._exits = ExitStack()
         self.coordinator: Coordinator | None = None
@@ -41,6 +48,7 @@ class TaskList:
             task = request.job.task
             directory = RunDirectory(task_directory(self._root, task.index) if task else self._root)
             self._waiting.append(Coordinator(request, directory, world, display))
+            check_memory(self._waiting[-1].job, limits)
         left = seconds_left_in_allocation()
         self._allocation_end = None if left is None else time.monotonic() + left
 

@@ -27,6 +27,8 @@ class Interaction:
     reach: float
     nearest: float  # pairs seldom come closer
     hard_core: float = 0
+    push: float = 0  # the energy of neighbours that a trap or box presses together
+    strain: float = 0  # what the hardest pressed of them have, apart from heat
     # Where no core keeps pairs from r = 0, the powers of 1 / r with which it diverges there.
     plunge: float = 0
     spike: float = 0

@@ -11,6 +11,7 @@ from hpcpimc.model.fields import External, Field
 from hpcpimc.model.interaction import Interaction
 
 Kinds = tuple[int, int]  # the later kind comes first; one past the last is a centre at the origin
+OVERLAP_BATCH = 64  # particles, so that a large system needs little memory
 
 
 @dataclass(frozen=True)
@@ -94,19 +95,26 @@ class Scales:
     def largest(self, scale: str) -> float:
         return float(max((getattr(each, scale) for each in self.interactions.values()), default=0))
 
-    def first_overlap(self, positions: Array) -> tuple[int, int, float] | None:
-        """Two particles, of those at [particle, axis], that lie in each other's core."""
+    def first_overlap(
+        self, positions: Array, among: Array | None = None
+    ) -> tuple[int, int, float] | None:
+        """Two particles, of those at [particle, axis], that lie in each other's core.
+
+        One is `among` those, if any are given.
+        """
         kinds = np.repeat(np.arange(len(self.counts)), self.counts)
         cores = np.zeros((len(self.counts) + 1,) * 2)
         for (a, b), each in self.interactions.items():
-            cores[a, b] = each.core
-        for atom in range(1, len(positions)):
-            r = positions[:atom] - positions[atom]
+            cores[a, b] = cores[b, a] = each.core
+        atoms = np.arange(len(positions)) if among is None else among
+        for some in np.array_split(atoms, -(-len(atoms) // OVERLAP_BATCH)):
+            r = positions - positions[some, None]
             if self.lengths:
                 r -= np.rint(r / self.lengths) * self.lengths
-            distances = np.linalg.norm(r, axis=1)
-            if len(inside := np.flatnonzero(distances < cores[kinds[atom], kinds[:atom]])):
-                return int(inside[0]), atom, float(distances[inside[0]])
+            distances = np.linalg.norm(r, axis=2)
+            distances[np.arange(len(some)), some] = np.inf
+            for row, other in np.argwhere(distances < cores[kinds[some, None], kinds])[:1]:
+                return int(some[row]), int(other), float(distances[row, other])
         return None
 
     def trap_width(self, temperature: float) -> float:

@@ -15,6 +15,7 @@ DECADE = 500  # of RADII
 RARE = 5, 8
 NEVER = 25, 20
 IMPENETRABLE = 1000, 100
+LEAST_BARRIER = 100  # times the depth of the well, however cold and heavy the pair is
 
 
 def survey(
@@ -32,6 +33,16 @@ def survey(
         return Interaction(potential, diffusion, a, 0, frequency, 1.2 * a, 0, a, np.inf, a, a)
     with np.errstate(all="ignore"):
         return _Survey(potential, diffusion, energy, pressed).interaction(room)
+
+
+def climb(potential: PairPotential, inwards: Array, height: float) -> float:
+    """The first of those distances at which it has that height, or turns over. Else 0."""
+    with np.errstate(all="ignore"):
+        values = potential(inwards)
+    level = np.isclose(values[1:], values[:-1], rtol=1e-9, atol=0)
+    rises = np.isfinite(values[1:]) & ((values[1:] > values[:-1]) | level)
+    ends = np.flatnonzero((values[:-1] >= height) | ~rises)
+    return float(inwards[ends[0]]) if len(ends) else 0
 
 
 class _Survey:
@@ -69,6 +80,10 @@ class _Survey:
         outermost = np.flatnonzero(values <= self.limit + energy + self.push)
         inwards = RADII[outermost[-1] :: -1] if len(outermost) else RADII[:0]
         self.barrier = self._tunnel(inwards, 10 * self.strain, *IMPENETRABLE)
+        if self.barrier:
+            depth = max(0, self.limit - np.nanmin(values[self.barrier <= RADII]))
+            height = self.limit + LEAST_BARRIER * depth
+            self.barrier = climb(potential, inwards[inwards <= self.barrier], height)
         known = known[RADII[known] >= self.barrier]
         if len(gaps := known[:-1][np.diff(known) > 1]):
             raise _undefined(RADII[gaps[0] + 1])
@@ -107,6 +122,8 @@ class _Survey:
             core=core,
             reach=(self.grows and self._tunnel(outwards, floor, *NEVER)) or np.inf,
             nearest=self._tunnel(inwards, floor, *RARE),
+            push=self.push,
+            strain=floor,
             plunge=0 if core else self._divergence(-1),
             spike=0 if core else self._divergence(1),
         )

@@ -56,7 +56,7 @@ CURVES: list[type[CurveDescription]] = [
     states.LiquidDensity,
     correlation.Correlation,
 ]
-CHECKS = [  # in the order of their warnings
+CHECKS = [  # in the order of their warnings, where those are equally grave
     *equilibrium.CHECKS,
     energy.ESTIMATORS_DISAGREE,
     exchange.RARE_EXCHANGE,

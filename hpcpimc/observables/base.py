@@ -69,6 +69,7 @@ class Check:
     advice: str
     affects: Callable[[Findings], Iterable[str]] = lambda _: ()
     stage: int = 0  # a check sees the problems that those of earlier stages found
+    gravity: int = 0  # the order of warnings: 1 if means may be off, and more if they are wrong
 
 
 class Description:

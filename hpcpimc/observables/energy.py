@@ -129,6 +129,7 @@ ESTIMATORS_DISAGREE = Check(
     "The paths are not in equilibrium: run longer.",
     _if_estimators_disagree,
     stage=3,
+    gravity=1,
 )
 RARE_CONTACT = Check(
     "edge met too rarely",

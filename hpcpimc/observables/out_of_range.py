@@ -35,4 +35,5 @@ OUT_OF_RANGE = Check(
     "density, the trap and the confinement, and try more slices.",
     _if_many,
     stage=2,
+    gravity=3,
 )

@@ -52,4 +52,5 @@ RARE_TUNNELLING = Check(
     "tunnelling too rare",
     "The particles hardly crossed a barrier: temper, or let sampling.multicanonical span it.",
     _if_rare,
+    gravity=1,
 )

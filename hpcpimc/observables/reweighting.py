@@ -55,6 +55,7 @@ SMALL_SIGN = Check(
     "Even and odd permutations cancel within the noise, so these results mean nothing: run "
     "longer, raise the temperature, or take fewer fermions.",
     _if_sign_is_small,
+    gravity=2,
 )
 UNEVEN_UMBRELLA = Check(
     "umbrella not flat",

@@ -101,6 +101,7 @@ ESCAPE = Check(
     "These are not the bound system's results: lower the temperature.",
     _if_escaped,
     stage=2,
+    gravity=2,
 )
 RARE_WINDING = Check(
     "winding too rare", "Too few windings were sampled to give an error bar.", _if_winding_is_rare

@@ -94,4 +94,5 @@ RARE_SWITCH = Check(
     "switches too rare",
     "The cluster changes its structure too seldom to give an error bar: raise run.sweeps.",
     _if_rare,
+    gravity=1,
 )

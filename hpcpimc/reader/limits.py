@@ -12,6 +12,7 @@ from hpcpimc.model.edges import SquareWell, Walls
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.lattices import box_lattice
 from hpcpimc.model.pair_splines import fit_pair
+from hpcpimc.model.potentials.table_ends import core_doubt
 from hpcpimc.model.potentials.tabulated import TabulatedPair
 from hpcpimc.model.spline import TAPER_START
 from hpcpimc.observables.density_matrix import worm_kinds
@@ -19,6 +20,7 @@ from hpcpimc.observables.density_matrix import worm_kinds
 CRUSHED = 0.4  # of the radius of the well
 DEAREST_LINK = 2.0  # the walls' action of a link, which an open worm saves
 DEEPEST_DIP = 1.0  # in the action of one bead
+MOST_DOUBT = 1e-3  # that the guess of a table's core may leave, in the units below
 LARGEST_END = 0.05  # of a table, in units of the depth of the well, or else of the temperature
 
 
@@ -131,8 +133,10 @@ def _check_room(job: Job, interaction: Interaction) -> None:
 
 def _check_table(job: Job, interaction: Interaction, table: TabulatedPair) -> None:
     """A table must cover all distances at which its continuation would matter."""
-    reached = interaction.nearest
-    if table.first > max(reached, 0.05 * interaction.size):
+    reached, hottest = interaction.nearest, job.temperatures[-1]
+    scale = interaction.depth or hottest
+    is_short = table.first > max(reached, 0.05 * interaction.size)
+    if is_short and not core_doubt(table, interaction, hottest) < MOST_DOUBT * scale:
         raise ValueError(
             f"the table starts at r = {table.first:.4g}, but pairs come closer than that. "
             f"Extend it to r = {reached:.3g}, or check its units."
@@ -144,8 +148,9 @@ def _check_table(job: Job, interaction: Interaction, table: TabulatedPair) -> No
             f"pairs go further. Extend it {farther}until it decays, or end it with a zero."
         )
     last = abs(float(table(np.array([table.last]))[0]))
-    if table.decays and last > LARGEST_END * (interaction.depth or job.temperatures[-1]):
+    if table.decays and last > LARGEST_END * scale:
         raise ValueError(
             f"the table ends at r = {table.last:.4g}, where the potential is still {last:.3g} in "
-            "size, too large for its tail to be guessed. Extend it."
+            "size, too large for its tail to be guessed. Extend it, or give the `shift` that it "
+            "levels off at."
         )

@@ -26,7 +26,8 @@ def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None
         equal_work = fits and (stored.equal_work if stored else True)
     if two_states is None and stored:
         two_states = stored.two_states and not _obstacle(job)
-    job = replace(job, sampling=replace(job.sampling, equal_work=equal_work))
+    precision = given.sampling.precision or (stored or job.sampling).precision
+    job = replace(job, sampling=replace(job.sampling, equal_work=equal_work, precision=precision))
     job = _with_two_states(given, job, two_states)
     usual = stored.surrogate if stored else job.sampling.two_states
     return _with_surrogate(given, job, usual)

@@ -1,33 +1,21 @@
 """The keys of pair and external potentials. A potential becomes {type: name, key: value, ...}."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, Field, dataclass, fields
-from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
-from hpcpimc.errors import InputError
 from hpcpimc.model.formula import Formula
 from hpcpimc.model.potentials.base import Potential
 from hpcpimc.model.potentials.tabulated import Interpolant
 from hpcpimc.model.registry import EXTERNAL_POTENTIALS, PAIR_POTENTIALS
 from hpcpimc.reader import quantities
 from hpcpimc.reader.files.document import InnerKeyError, choose, suggest
-from hpcpimc.reader.files.table import read_table
-from hpcpimc.reader.files.text import user_path
 
 Description = dict[str, Any]
 REQUIRED = object()
-
-# The units of length and energy of each LAMMPS style. Those of `lj` are the job's own.
-LAMMPS_UNITS = {
-    "real": ("angstrom", "kcal/mol"),
-    "metal": ("angstrom", "eV"),
-    "electron": ("bohr", "hartree"),
-    "si": ("m", "J"),
-    "cgs": ("cm", "erg"),
-}
 
 
 @dataclass(frozen=True)
@@ -82,6 +70,25 @@ def _points(value: Any, physical: bool) -> list[list[float]]:
     return list(points.tolist())
 
 
+def _columns(value: object, physical: bool) -> list[int | str]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError("expected those of the coordinate and the energy, as in [1, 3] or [r, V].")
+    names = [_text(each, physical).strip() for each in value]
+    return [
+        quantities.whole_number(name, 1, 1000) if re.fullmatch(quantities.NUMBER, name) else name
+        for name in names
+    ]
+
+
+def _shift(value: object, physical: bool) -> str:
+    """As it was written, since the unit of a bare number is that of the table."""
+    text = _text(value, physical).strip()
+    if text.lower() == "auto":
+        return "auto"
+    quantities.any_quantity(text, "energy", physical)
+    return text
+
+
 def _keys_of(potentials: Mapping[str, type[Potential]]) -> dict[str, dict[str, Parameter]]:
     """Each potential's fields, with readers that suit their annotations."""
     keys = {
@@ -94,6 +101,8 @@ def _keys_of(potentials: Mapping[str, type[Potential]]) -> dict[str, dict[str, P
 OWN: dict[str, dict[str, Parameter]] = {
     "table": {
         **dict.fromkeys(("file", "keyword", "length_unit", "energy_unit"), Parameter(_text, None)),
+        "columns": Parameter(_columns, None),
+        "shift": Parameter(_shift, None),
         "points": Parameter(_points, None),
     },
     "expression": {"formula": Parameter(_text), "constants": Parameter(_constants, {})},
@@ -139,37 +148,3 @@ def read_potential(
         except ValueError as error:
             raise InnerKeyError(("formula",), str(error)) from None
     return result
-
-
-def with_points(table: Description, folder: Path | None, physical: bool) -> Description:
-    """A table with its `points` in the job's units. A stored job has no `folder`, and has them."""
-    if folder is None:
-        return table
-    if ("file" in table) == ("points" in table):
-        raise InnerKeyError(
-            ("file",), "give either a file or the points, as in {type: table, file: v.dat}."
-        )
-    points, units = np.array(table.get("points")), (None, None)
-    lengths, energies = table.get("length_unit"), table.get("energy_unit")
-    if "file" in table:
-        try:
-            read = read_table(folder / user_path(table["file"]), table.get("keyword"))
-        except InputError as error:
-            raise InnerKeyError(("file",), str(error)) from None
-        points = read.points
-        if read.lammps and physical and not (lengths and energies):
-            if read.units not in LAMMPS_UNITS:
-                raise InnerKeyError(
-                    ("file",),
-                    "this LAMMPS table does not name physical units. Give length_unit and "
-                    "energy_unit: angstrom and kcal/mol for `real`, angstrom and eV for `metal`.",
-                )
-            units = LAMMPS_UNITS[read.units]  # type: ignore[assignment]
-    factors = []
-    for kind, unit in (("length", lengths or units[0]), ("energy", energies or units[1])):
-        try:
-            factors.append(quantities.unit_size(unit, kind, physical) if unit else 1.0)
-        except ValueError as error:
-            raise InnerKeyError((f"{kind}_unit",), str(error)) from None
-    source = {key: table[key] for key in table if "file" in table and key != "points"}
-    return {"type": "table", **source, "points": (points * factors).tolist()}

@@ -14,19 +14,21 @@ from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job, Sampling, Task
 from hpcpimc.reader.files.document import Document, JobKeyError
+from hpcpimc.reader.files.folder import Folder
+from hpcpimc.reader.files.structures import PLAIN_ENDINGS
 from hpcpimc.reader.files.text import user_path
-from hpcpimc.reader.files.xyz import read_start
 from hpcpimc.reader.methods import check_generated_start, with_methods, with_stored_methods
 from hpcpimc.reader.resolve import resolve
 from hpcpimc.reader.scan import expand, take_scan
 from hpcpimc.reader.schema import validate
 from hpcpimc.reader.search import expand_search, take_search
+from hpcpimc.reader.start_file import read_start
+from hpcpimc.reader.tables import SOURCE_KEYS
 from hpcpimc.sampling.layout import Layout
 from hpcpimc.sampling.start import GENERATED
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-FILE_ENDINGS = (".xyz", ".extxyz", ".txt", ".dat", ".csv")
 # The keys that may change between launches of one run.
 ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_every", "run.hdf5")
 # With these, the keys in which runs may differ and still estimate the same numbers.
@@ -37,12 +39,17 @@ METHODS = ("sampling.two_states", "sampling.equal_work", "sampling.surrogate")
 
 @dataclass(frozen=True)
 class Request:
-    """A job, and what is not part of its physics. The `start` is points, or a run's directory."""
+    """A job, and what is not part of its physics.
+
+    The `start` is points, a run's directory, or the refusal of its file. That is raised only for a
+    new run, since a stored one needs no start.
+    """
 
     job: Job
-    start: Array | Path | None
+    start: Array | Path | InputError | None
     output: Path | None
     continuing: Callable[[Sampling], Job]  # the job, with the default methods of a stored run
+    folder: Folder
 
 
 def read_requests(
@@ -74,15 +81,16 @@ def read_requests(
 
 
 def _request(task: Task | None, document: Document, output: Path | None) -> Request:
+    folder = Folder(document.folder)
     try:
         given = validate(document.tree)
-        plain = replace(resolve(given, document.folder), task=task)
-        start, job = _read_start(document.folder, plain), with_methods(given, plain)
+        plain = replace(resolve(given, folder), task=task)
+        start, job = _read_start(document, folder, plain), with_methods(given, plain)
     except JobKeyError as problem:
         raise document.error(problem) from None
     if given.output:
-        output = document.folder / user_path(given.output)
-    return Request(job, start, output, partial(with_methods, given, plain))
+        output = folder.file(given.output)
+    return Request(job, start, output, partial(with_methods, given, plain), folder)
 
 
 def stored_job(tree: dict[str, Any]) -> Job:
@@ -160,20 +168,20 @@ def system_differences(job: Job, earlier: Job) -> list[str]:
     return [each for each in changed if each.startswith(physics)]
 
 
-def _read_start(folder: Path, job: Job) -> Array | Path | None:
+def _read_start(document: Document, folder: Folder, job: Job) -> Array | Path | InputError | None:
     """A run is read at the first launch only, so it need not exist any more."""
     if job.system.start is None:
         return None
-    path = folder / user_path(job.system.start)
+    path = folder.file(job.system.start)
     if job.system.start in GENERATED and not path.is_file():
         check_generated_start(job)
         return None
-    if path.is_dir() or not (path.exists() or path.suffix.lower() in FILE_ENDINGS):
+    if path.is_dir() or not (path.exists() or path.suffix.lower() in PLAIN_ENDINGS):
         return path
     try:
-        return read_start(path, job)
+        return read_start(path, job, folder)
     except InputError as error:
-        raise JobKeyError(("system", "start"), str(error)) from None
+        return document.error(JobKeyError(("system", "start"), str(error)))
 
 
 def _keys(job: Job) -> dict[str, Any]:
@@ -183,7 +191,7 @@ def _keys(job: Job) -> dict[str, Any]:
     keys = _flatten(tree)
     for key in [key for key in keys if key.endswith("potential.points")]:
         keys[key] = f"a table with checksum {zlib.crc32(repr(keys[key]).encode()):08x}"
-        for source in ("file", "keyword", "length_unit", "energy_unit"):
+        for source in SOURCE_KEYS:
             keys.pop(key.removesuffix("points") + source, None)
     return keys
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 from hpcpimc.job import spec
@@ -13,16 +12,17 @@ from hpcpimc.observables import CURVES
 from hpcpimc.observables.orbitals import Orbitals
 from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError, Key
+from hpcpimc.reader.files.folder import Folder
 from hpcpimc.reader.limits import check_external, check_interaction
 from hpcpimc.reader.path import resolve_path
 from hpcpimc.reader.potentials import OWN
 from hpcpimc.reader.quantities import rounded
-from hpcpimc.reader.sampling import resolve_sampling
+from hpcpimc.reader.sampling import default_precision, resolve_sampling
 from hpcpimc.reader.scales import find_scales
-from hpcpimc.reader.system import errors_at, pair_key, resolve_system, with_confinement
+from hpcpimc.reader.system import EXTERNAL, errors_at, pair_key, resolve_system, with_confinement
 
 
-def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
+def resolve(given: schema.JobFile, folder: Folder | None) -> spec.Job:
     """Files are read from `folder`. A stored job has none, and was checked when it was new."""
     ladder = given.temperatures if isinstance(given.temperatures, schema.Ladder) else None
     temperatures = _temperatures(ladder.temperatures() if ladder else given.temperatures)
@@ -32,13 +32,14 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
         return pair_key(given.system, system, kinds)
 
     scales = find_scales(system, given.units, temperatures, key_of)
+    precision = given.sampling.precision or default_precision(scales, temperatures[0])
     job = spec.Job(
         units=given.units,
         system=with_confinement(given.system, system, scales),
         temperatures=temperatures,
         replicas=given.replicas,
         path=resolve_path(given.path, scales, temperatures[0], system.cutoff),
-        sampling=spec.Sampling((), given.sampling.tempering, given.sampling.precision),
+        sampling=spec.Sampling((), given.sampling.tempering, precision),
         run=spec.Run(**given.run.model_dump()),
         measure=tuple(sorted(set(given.measure or []))),
         histograms=spec.Histograms(0, 0, 0, 0),
@@ -56,7 +57,7 @@ def resolve(given: schema.JobFile, folder: Path | None) -> spec.Job:
             described = system.pair_potentials.get(kinds) or system.external_potential or {}
             check_interaction(job, interaction, own=described["type"] in OWN)
     if folder:
-        with errors_at(("system", "external_potential")):
+        with errors_at(EXTERNAL):
             check_external(job)
     _check_measure(job)
     return replace(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hpcpimc.job import spec
+from hpcpimc.model.scales import Scales
 from hpcpimc.observables.density_matrix import DensityMatrix, worm_kinds
 from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError
@@ -13,6 +14,16 @@ from hpcpimc.sampling.moves.base import MoveDescription
 
 KEY = ("sampling", "moves")
 UMBRELLA = ("sampling", "multicanonical")
+STILLEST = 0.002  # of the depth of a well: the energy of motion that single precision resolves
+
+
+def default_precision(scales: Scales, coldest: float) -> str:
+    """A cold, heavy cluster moves so little that rounding and the spline's error would show."""
+    pairs = scales.interactions.values()
+    still = any(
+        coldest + each.frequency / 2 < STILLEST * (each.depth + each.push) for each in pairs
+    )
+    return "double" if still else "single"
 
 
 def resolve_sampling(given: schema.Sampling, job: spec.Job) -> spec.Sampling:

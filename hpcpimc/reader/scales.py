@@ -7,6 +7,7 @@ from dataclasses import replace
 from hpcpimc.job.spec import System
 from hpcpimc.model.compression import pressed_spacing
 from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
+from hpcpimc.model.cores import with_high_cores
 from hpcpimc.model.edges import Edge
 from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.potentials.simple import Coulomb, Harmonic
@@ -15,9 +16,7 @@ from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.survey import survey
 from hpcpimc.reader.files.document import Key
 from hpcpimc.reader.limits import check_stability
-from hpcpimc.reader.system import errors_at
-
-EXTERNAL = ("system", "external_potential")
+from hpcpimc.reader.system import EXTERNAL, errors_at
 
 
 def find_scales(
@@ -53,7 +52,7 @@ def find_scales(
             pressed = pressed_spacing(potential, scales, energy) if trapped else room
             interactions[kinds] = survey(potential, diffusion, energy, room, pressed)
             check_stability(interactions[kinds], scales.dimensions)
-    scales = replace(scales, interactions=interactions)
+    scales = with_high_cores(replace(scales, interactions=interactions))
     with errors_at(EXTERNAL):  # again, now that the particles' size is known
         refit = scales.external and scales.cluster_radius
         return _with_external(scales, system, temperatures) if refit else scales

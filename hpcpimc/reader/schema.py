@@ -169,7 +169,7 @@ class Multicanonical(Section):
 class Sampling(Section):
     moves: Annotated[list[MoveWord] | None, Listed, Auto] = None
     tempering: bool = True
-    precision: Annotated[str, one_of("single", "double")] = "single"
+    precision: Annotated[Annotated[str, one_of("single", "double")] | None, Auto] = None
     multicanonical: Annotated[Multicanonical | None, Switch] = None
     two_states: Annotated[bool | None, Auto] = None
     equal_work: Annotated[bool | None, Auto] = None

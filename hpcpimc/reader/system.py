@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from pathlib import Path
 
 from hpcpimc.job import spec
 from hpcpimc.job.species import SPECIES, find_species
@@ -14,16 +13,19 @@ from hpcpimc.model.registry import BUILT_IN
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.reader import quantities, schema
 from hpcpimc.reader.files.document import InnerKeyError, JobKeyError, Key, suggest
-from hpcpimc.reader.potentials import PAIR_KEYS, Description, read_potential, with_points
+from hpcpimc.reader.files.folder import Folder
+from hpcpimc.reader.potentials import PAIR_KEYS, Description, read_potential
+from hpcpimc.reader.tables import with_points
 
 MOST_SPECIES = 8
 # With a mass, these would pass for an ideal gas.
 UNCLEAR = {"he": "He4 or He3", "helium": "He4 or He3", "hydrogen": "H2 or D2"}
 COMMON = ("system", "pair_potential")
+EXTERNAL = ("system", "external_potential")
 NONE = {"type": "none"}
 
 
-def resolve_system(given: schema.System, units: str, folder: Path | None) -> spec.System:
+def resolve_system(given: schema.System, units: str, folder: Folder | None) -> spec.System:
     """The system without its confinement, whose default needs the system's scales."""
     particles = tuple(_particles(each, n, units) for n, each in enumerate(given.particles))
     _check_names(particles)
@@ -34,7 +36,7 @@ def resolve_system(given: schema.System, units: str, folder: Path | None) -> spe
     }
     external = given.external_potential
     if external and external["type"] != "none":
-        external = _load(("system", "external_potential"), external, units, folder)
+        external = _load(EXTERNAL, external, units, folder)
     else:
         external = None
     box = _box(given.box, given.dimensions, particles, units) if given.box else None
@@ -44,7 +46,7 @@ def resolve_system(given: schema.System, units: str, folder: Path | None) -> spe
 def pair_key(given: schema.System, system: spec.System, kinds: Kinds) -> Key:
     """Where the potential between those kinds was written."""
     if kinds[0] == len(system.particles):
-        return ("system", "external_potential")
+        return EXTERNAL
     return _pair_potentials(given, system.particles)[kinds][0]
 
 
@@ -152,15 +154,15 @@ def _default_potential(*names: str) -> Description:
     return read_potential(first, PAIR_KEYS, physical=True) or NONE
 
 
-def _load(key: Key, potential: Description, units: str, folder: Path | None) -> Description:
+def _load(key: Key, potential: Description, units: str, folder: Folder | None) -> Description:
     with errors_at(key):
         known = BUILT_IN.get(potential["type"])
         if units == "reduced" and known and known.physical:
             raise InnerKeyError(
                 (), f"{potential['type']} is in kelvin and angstrom. Use 'units: physical'."
             )
-        if potential["type"] == "table":
-            return with_points(potential, folder, units == "physical")
+        if potential["type"] == "table" and folder:  # a stored job has its points
+            return with_points(potential, folder, units == "physical", pair=key != EXTERNAL)
     return potential
 
 

@@ -36,6 +36,28 @@ def runs_of(summary: Summary) -> list[Run]:
     ]
 
 
+def system_title(summary: Summary) -> str:
+    """As `7 H2 in a cluster, at T = 2 to 3.5 K`."""
+    runs = [each.results for each in runs_of(summary)]
+    if not runs:
+        return "Results"
+    counts: dict[str, list[float]] = {}
+    for group in (group for run in runs for group in run._job.system.particles):
+        counts.setdefault(group.species, []).append(group.count)
+    particles = " + ".join(f"{_span(counts[name])} {name}" for name in counts)
+    system = runs[0]._job.system
+    place = " in a periodic box" if system.box else " in a cluster" * (system.count > 1)
+    if system.external_potential and not system.box:
+        place = " in an external potential"
+    place += f", in {system.dimensions}D" * (system.dimensions < 3)
+    temperatures = _span([each for run in runs for each in run._job.temperatures])
+    return f"{particles}{place}, at T = {temperatures} {in_units('K', runs[0])}".strip()
+
+
+def _span(values: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{each:.6g}" for each in (min(values), max(values))))
+
+
 def short_key(key: str) -> str:
     """As `count` for system.particles.0.count, and `count 1` for the next species'."""
     *sections, name = key.split(".")

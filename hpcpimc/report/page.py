@@ -25,6 +25,7 @@ from hpcpimc.report.labels import (
     axis_title,
     divisor,
     runs_of,
+    system_title,
     title_and_unit,
     with_unit,
 )
@@ -76,7 +77,8 @@ def write_report(summary: Summary, path: Path, export: bool) -> None:
     details = list(_details(runs))
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
-        title=summary.directory.resolve().name if summary.directory else "Results",
+        title=system_title(summary),
+        directory=summary.directory.resolve().name if summary.directory else "",
         version=__version__,
         state=summary.state,
         verdict=judge(summary),

@@ -3,13 +3,15 @@
 import errno
 import fcntl
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
 from hpcpimc.errors import InputError, StorageError
 from hpcpimc.storage.checkpoint import Checkpoints
+from hpcpimc.storage.claim import Claim, taken
 from hpcpimc.storage.files import DamagedError, open_hdf5, publish, write_partial, writing
 from hpcpimc.storage.header import Header
 from hpcpimc.storage.record import Record
@@ -34,10 +36,10 @@ class RunDirectory:
             return self.header()
         with suppress(FileNotFoundError, StorageError):
             return self._published_header()
-        taken = [self._results, self._summary, *self.checkpoints.folder.glob("blocks-*")]
+        files = [self._results, self._summary, *self.checkpoints.folder.glob("blocks-*")]
         if not self._lock.exists():
-            taken += [self._log, self.tables, self._paths, self.checkpoints.folder]
-        if found := next((each for each in taken if each.exists()), None):
+            files += [self._log, self.tables, self._paths, self.checkpoints.folder]
+        if found := next((each for each in files if each.exists()), None):
             raise InputError(
                 f"{found} is not part of a run that can be continued, and would be overwritten. "
                 "Move it, or choose another directory with --output."
@@ -96,27 +98,21 @@ class RunDirectory:
         publish(self._paths)
 
     @contextmanager
-    def claim(self) -> Iterator[None]:
-        """The sole right to write. The system lifts it when the process ends, in any way."""
-        try:
-            self.checkpoints.folder.mkdir(parents=True, exist_ok=True)
-            lock = self._lock.open("a")
-        except OSError as error:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-            raise (StorageError if full else InputError)(
-                f"cannot write to {self.path}: {error.strerror}. Choose another with --output."
-            ) from None
-        with lock:
+    def claim(self, tell: Callable[[str], None] = print) -> Iterator[Claim]:
+        """The sole right to write. The lock settles it at once within a node, where it works."""
+        with ExitStack() as held:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"another launch is running in {self.path}. "
-                    "Wait for it, or choose another directory with --output."
+                self.checkpoints.folder.mkdir(parents=True, exist_ok=True)
+                if _is_locked(held.enter_context(self._lock.open("a"))):
+                    raise taken(self.path)
+                claim = Claim(self.checkpoints.folder, tell)
+            except OSError as error:
+                full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+                raise (StorageError if full else InputError)(
+                    f"cannot write to {self.path}: {error.strerror}. Choose another with --output."
                 ) from None
-            except OSError:
-                self.log("This file system has no locks, so a second launch cannot be detected.")
-            yield
+            held.callback(claim.release)
+            yield claim
 
     def log(self, text: str) -> None:
         # A log that cannot be written is no reason to lose the sweeps since the last checkpoint.
@@ -142,3 +138,12 @@ class RunDirectory:
             raise InputError(
                 f"there is no run in {self.path}. Name the directory that holds its run.log."
             )
+
+
+def _is_locked(file: TextIO) -> bool:
+    """By another launch. Otherwise this one now holds the lock, if the file system has any."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

@@ -1,6 +1,7 @@
 """The batch script, run by bash with stand-ins for SLURM. tests/cluster has the real thing."""
 
 import os
+import re
 import shlex
 from signal import SIGTERM, SIGUSR1
 
@@ -15,12 +16,21 @@ from tests.systems import small_cluster
 AWKWARD = "it's $(touch hacked) `touch hacked`; a\n#SBATCH job"
 
 
+def stand_in(shell, name, body):
+    (shell.folder / name).write_text(f"#!/bin/bash\n{body}\n")
+    (shell.folder / name).chmod(0o755)
+
+
 @pytest.fixture
 def write_script(shell, monkeypatch, capsys):
     monkeypatch.chdir(shell.folder)
     monkeypatch.setattr(mpi4py.rc, "initialize", True)  # so that it is put back
-    (shell.folder / "scontrol").write_text('#!/bin/sh\necho "$@" >> requeued\n')
-    (shell.folder / "scontrol").chmod(0o755)
+    monkeypatch.setenv("PATH", str(shell.folder), prepend=os.pathsep)
+    stand_in(shell, "scontrol", '[ "$1" = show ] && cat settings || echo "$@" >> requeued')
+    stand_in(shell, "squeue", "cat reason")
+    stand_in(shell, "sinfo", "cat memory")
+    for name in ("settings", "reason", "memory"):
+        (shell.folder / name).touch()
 
     def write_script(*arguments, code=0):
         assert dispatch(["slurm", *arguments], 0) == code
@@ -32,7 +42,7 @@ def write_script(shell, monkeypatch, capsys):
 
 
 def start(shell, **variables):
-    variables |= {"SLURM_NTASKS": "1", "PATH": f"{shell.folder}:{os.environ['PATH']}"}
+    variables |= {"SLURM_NTASKS": "1"}
     return shell.start("job.sh", program=["bash"], env=variables)
 
 
@@ -46,7 +56,13 @@ def test_directives(shell, write_script):
 
 @pytest.mark.parametrize(
     "flags",
-    [["--partition", "a\nrm x"], ["--account", "a b"], ["--time", "soon"], ["--throttle", "2"]],
+    [
+        ["--partition", "a\nrm x"],
+        ["--account", "a b"],
+        ["--time", "soon"],
+        ["--throttle", "2"],
+        ["--memory", "much"],
+    ],
 )
 def test_bad_flags_are_refused(shell, write_script, flags):
     shell.write(small_cluster())
@@ -63,10 +79,18 @@ def test_users_text_stays_text(shell, write_script):
     assert not {"hacked", "requeued"} & set(os.listdir(shell.folder))
 
 
-@pytest.mark.parametrize(("signal", "requeued"), [(SIGUSR1, True), (SIGTERM, False)])
+@pytest.mark.parametrize(
+    ("signal", "reason", "requeued"),
+    [
+        (SIGUSR1, "None", True),
+        (SIGTERM, "None", False),
+        pytest.param(SIGTERM, "TimeLimit", True, marks=pytest.mark.slow),
+    ],
+)
 def test_a_signal_stops_the_run_and_only_a_cancelled_job_stays_away(
-    shell, write_script, signal, requeued
+    shell, write_script, signal, reason, requeued
 ):
+    (shell.folder / "reason").write_text(reason)
     shell.write(small_cluster(sweeps=ENDLESS))
     write_script("job.yaml")
     process = start(shell, SLURM_JOB_ID="12")
@@ -75,6 +99,43 @@ def test_a_signal_stops_the_run_and_only_a_cancelled_job_stays_away(
     assert process.wait(timeout=60) == 0
     assert hpcpimc.load(shell.folder / "job").state == "stopped"
     assert (shell.folder / "requeued").exists() == requeued
+
+
+@pytest.mark.parametrize(
+    "launcher", ["kill -USR1 $PPID; exec sleep 60", "kill -HUP $PPID; exit 1", "kill -USR1 $$"]
+)
+def test_a_launcher_that_dies_of_a_signal_is_requeued(shell, write_script, launcher):
+    stand_in(shell, "launcher", launcher)
+    shell.write(small_cluster())
+    write_script("job.yaml", "--launcher", "launcher")
+    assert start(shell, SLURM_JOB_ID="12").wait(timeout=30) == 0
+    assert (shell.folder / "requeued").read_text() == "requeue 12\n"
+
+
+@pytest.mark.parametrize(
+    ("settings", "array"),
+    [
+        ("", "0-1000"),
+        ("MaxArraySize            = 4000001", "0-1999"),
+        ("MaxArraySize = 1001\nSchedulerParameters = defer,max_array_tasks=300", "0-299"),
+    ],
+)
+def test_an_array_fits_the_site(shell, write_script, settings, array):
+    (shell.folder / "settings").write_text(settings)
+    shell.write(small_cluster())
+    assert f"--array={array}\n" in write_script("job.yaml", "--repeats", "2000")
+
+
+def test_memory_is_requested_where_the_site_counts_it(shell, write_script):
+    def request(*flags):
+        found = re.search(r"--mem-per-cpu=(\d+)M", write_script("job.yaml", *flags))
+        return found and int(found[1])
+
+    shell.write(small_cluster())
+    assert request("--memory", "1.5G") == 1536 and 150 < request() < 300
+    assert request("--set", "replicas=5000", "--ranks", "1") > 1000
+    (shell.folder / "memory").write_text("1\n")
+    assert request() is None
 
 
 def test_an_error_is_not_requeued(shell, write_script):
@@ -89,4 +150,4 @@ def test_a_search_for_the_time_step_runs_in_turn(shell):
     shell.write(small_cluster() | {"path": {"time_step": "auto", "tolerance": 1}})
     script = shell("slurm", "job.yaml")[0]
     assert "--array" not in script
-    assert 'status "$output"' in script
+    assert "directory=$output\n" in script

@@ -25,8 +25,12 @@ from tests.systems import numbers, read_request, small_cluster
 def test_run_then_status_and_analyze(shell):
     shell.write(small_cluster(sweeps=60))
     out, err = shell("job.yaml")
-    assert "superfluid_fraction" in out and "UNRELIABLE: too few blocks" in out
-    assert "Round trips" in out and "worm closed in" in out
+    assert "superfluid_fraction" in out and "UNRELIABLE" in out and len(out.splitlines()) < 12
+    assert "These numbers cannot be trusted yet." in out
+    details = shell("analyze", "job", "--details")[0]
+    assert details.startswith(out.partition("UNRELIABLE")[0])
+    assert details.count("UNRELIABLE: too few blocks") > 20
+    assert "Round trips" in details and "worm closed in" in details
     assert "Confinement: radius 7 A" in err and "Kernel: " in err and "warning: " in err
     assert "Kernel: " in (shell.folder / "job/run.log").read_text()
 

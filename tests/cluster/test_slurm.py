@@ -1,3 +1,7 @@
+import os
+import pty
+import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -14,23 +18,29 @@ def submit(shell, slurm, *flags):
     return shell("slurm", "job.yaml", "--submit", *flags, env=slurm.env)[0].split()[-1]
 
 
-def test_an_array_runs_a_scan(shell, slurm):
-    job = small_cluster() | {"scan": {"path.slices": [4, 5, 6]}}
+def test_an_array_runs_a_scan_of_more_tasks_than_it_may_have_elements(shell, slurm):
+    job = small_cluster() | {"scan": {"path.slices": [4, 5, 6, 7]}}
     shell.write(job)
     array = submit(shell, slurm, "--ranks", "2", "--throttle", "1", "--partition", "main")
     slurm.wait()
     assert [slurm.show(f"{array}_{n}")["JobState"] for n in range(3)] == ["COMPLETED"] * 3
-    assert "on 2 ranks" in shell.log("job/task-0002")
+    assert slurm.show(f"{array}_0")["MinMemoryCPU"] == "200M"
+    assert "on 2 ranks" in shell.log("job/task-0003")
     points = zip(hpcpimc.load(shell.folder / "job").points, hpcpimc.run(job).points, strict=True)
     assert all(numbers(ours.pooled) == numbers(direct.pooled) for ours, direct in points)
 
 
 def test_a_signalled_job_requeues_and_finishes_with_the_uninterrupted_result(shell, slurm):
+    """The signals go on while the run stops, prints its results and exits."""
     shell.write(small_cluster(sweeps=ENDLESS, checkpoint_every="0.1s"))
     job = submit(shell, slurm, "--ranks", "2", "--time", "20")
     shell.wait_for_measurements()
-    slurm("scancel", "--batch", "--signal=USR1", job)
-    wait_until(lambda: slurm.show(job)["Restarts"] == "1", "the requeue")
+
+    def is_requeued():
+        slurm("scancel", "--batch", "--signal=USR1", "--state=RUNNING", job)
+        return slurm.show(job)["Restarts"] == "1"
+
+    wait_until(is_requeued, "the requeue")
     stopped = hpcpimc.load(shell.folder / "job")
     assert stopped.state == "stopped"
 
@@ -64,6 +74,47 @@ def test_a_cancelled_job_checkpoints_and_stays_cancelled(shell, slurm, monkeypat
     slurm.wait()
     assert (slurm.show(job)["JobState"], slurm.show(job)["Restarts"]) == ("CANCELLED", "0")
     assert "Stopped at sweep" in shell.log()
+
+
+def test_a_job_that_runs_into_its_time_limit_is_requeued(shell, slurm):
+    shell.write(small_cluster(sweeps=ENDLESS))
+    job = submit(shell, slurm, "--ranks", "1")
+    wait_until(lambda: "Checkpoint" in shell.log(), "the launch")
+    slurm("scontrol", "update", f"JobId={job}", "EndTime=now+1")
+    wait_until(lambda: slurm.show(job)["Restarts"] == "1", "the requeue", 90)
+    slurm("scancel", job)
+    slurm.wait()
+
+
+def test_a_job_from_an_array_does_not_inherit_its_task(shell, slurm):
+    shell.write(small_cluster(sweeps=1))
+    (shell.folder / "job.sh").write_text(shell("slurm", "job.yaml", "--ranks=1", env=slurm.env)[0])
+    by_hand = shlex.join(["sbatch", "--wrap", shlex.join([*MODULE, "job.yaml", "--output=hand"])])
+    outer = ["--array=2", "--mem=100", "--wrap", f"sbatch job.sh; {by_hand}"]
+    slurm("sbatch", *outer, cwd=shell.folder)
+    slurm.wait()
+    assert "Finished" in shell.log("job") and "Finished" in shell.log("hand")
+
+
+def test_a_job_is_refused_if_its_allocation_is_too_small(shell, slurm):
+    shell.write(small_cluster() | {"replicas": 2000})
+    job = submit(shell, slurm, "--ranks", "2", "--memory", "50M")
+    slurm.wait(60)
+    assert slurm.show(job)["ExitCode"] == "2:0"
+    assert "the SLURM allocation allows 104.9 MB" in (shell.folder / f"slurm-{job}.out").read_text()
+
+
+def test_one_process_in_an_interactive_shell(shell, slurm):
+    """The step has two tasks, and PMI_SIZE says so."""
+    shell.write(small_cluster(sweeps=1))
+    typed = f"[ $SLURM_PROCID = 1 ] || {shlex.join(MODULE)} job.yaml; true"
+    step = ["--ntasks=2", "--mpi=pmi2", "--pty", "bash", "-c", typed]
+    keyboard, terminal = pty.openpty()
+    with open(keyboard, "rb"), open(terminal, "wb") as screen:
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], screen)
+        env = os.environ | slurm.env
+        subprocess.run(["srun", *step], cwd=shell.folder, env=env, timeout=60, **streams)
+    assert "on 1 rank" in shell.log() and "Finished" in shell.log()
 
 
 def test_the_end_of_the_allocation_is_known(shell, slurm):

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -45,6 +46,26 @@ def test_a_signal_to_one_rank_stops_all_within_an_endless_block(shell, ending, r
     assert process.wait(timeout=30) == 0
     assert summary(shell)["state"] == "stopped"
     shell.assert_resumes_to_the_uninterrupted_result(block=ENDLESS)
+
+
+def test_no_signal_kills_a_process_as_it_exits(shell):
+    shell.write(small_cluster(sweeps=1))
+    process = shell.start("job.yaml", "--quiet")
+    process.stdout.readline()
+    while process.poll() is None:
+        process.send_signal(signal.SIGUSR1)
+        time.sleep(0.001)
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(("asked", "level"), [("", "FUNNELED"), ("serialized", "SERIALIZED")])
+def test_the_thread_level_is_no_higher_than_needed(shell, asked, level):
+    probe = (
+        "from hpcpimc.launch.mpi import join_world; join_world(); from mpi4py import MPI; "
+        f"assert MPI.Query_thread() == MPI.THREAD_{level}"
+    )
+    env = {"MPI4PY_RC_THREAD_LEVEL": asked} if asked else {}
+    shell("-c", probe, program=[sys.executable], env=env)
 
 
 def test_a_signal_to_a_spare_rank_stops_the_run(shell):

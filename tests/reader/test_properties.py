@@ -13,7 +13,7 @@ from hpcpimc.model.formula import Formula
 from hpcpimc.reader import quantities
 from hpcpimc.reader.files.document import Document, JobKeyError
 from hpcpimc.reader.files.table import read_table
-from hpcpimc.reader.files.xyz import read_frame
+from hpcpimc.reader.files.xyz import read_xyz
 from hpcpimc.reader.schema import validate
 from tests.reader.test_saved_forms import CLEAN
 
@@ -115,14 +115,14 @@ def test_atoms_in_any_layout(save, atoms, data):
     count = str(len(atoms))
     titles = [[], [count, ""], [count, "box 1 2 3"], ["Départ", count, "title", "name x y z"]]
     text, encoding = data.draw(laid_out([["He", *atom] for atom in atoms], titles))
-    assert read_frame(save(text, encoding), len(atoms)).tolist() == atoms
+    assert read_xyz(save(text, encoding), len(atoms)).positions.tolist() == atoms
 
 
 @seeded
 @given(damaged("2\ntitle\nHe 0.5 1.5 2.5\nHe -3.5 4.5 5.5\n"))
 def test_any_frame_is_whole_or_refused(save, text):
     with suppress(InputError):
-        positions = read_frame(save(text), 2)
+        positions = read_xyz(save(text), 2).positions
         assert positions.shape == (2, 3)
         assert np.all(np.isfinite(positions))
 

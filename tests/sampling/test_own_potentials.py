@@ -122,8 +122,9 @@ def test_a_trap_presses_pairs_far_above_their_temperature(trap):
 
 def test_pairs_in_the_flat_core_are_flagged(monkeypatch):
     monkeypatch.setattr("hpcpimc.reader.scales.pressed_spacing", lambda *_: 0)
+    monkeypatch.setattr("hpcpimc.launch.core_watch.GRACE", 10**9)  # as if it were too brief to see
     job = ideal_gas(2, "boltzmann", temperatures=0.1, path={}, run={"sweeps": 500, "seed": 4})
     job["system"]["pair_potential"] = {"type": "coulomb", "strength": 1000}
     results = hpcpimc.run(job)
     assert "outside the fitted potential" in results.results[0].observables["energy"].problems
-    assert any("these results are wrong" in warning for warning in results.warnings)
+    assert "these results are wrong" in results.warnings[0]

@@ -9,16 +9,20 @@ from hpcpimc.reader.files.text import read_text
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 COMMENT = re.compile(r"(?<!#)#(?!N/A|NAME\?|[A-Z/0]+!|#{2,}[;,]).*")  # not a spreadsheet's error
+COUNT = re.compile(r"""[\s,;"']*([0-9]{1,9})[\s,;"']*""")
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 LONGEST_LINE = 2000
 
 Line = tuple[int, str]  # its number in the file, and its text without any comment
 
 
-def read_lines(path: Path) -> list[Line]:
+def whole_lines(path: Path) -> list[str]:
+    return re.split(r"\r\n?|\n", read_text(path).replace("\N{MINUS SIGN}", "-"))
+
+
+def filled_lines(path: Path, text: list[str]) -> list[Line]:
     """The lines that hold more than a comment or empty cells."""
-    text = read_text(path).replace("\N{MINUS SIGN}", "-")
-    stripped = (COMMENT.sub("", line).strip() for line in re.split(r"\r\n?|\n", text))
+    stripped = (COMMENT.sub("", line).strip() for line in text)
     lines = [(place, line) for place, line in enumerate(stripped, 1) if line.strip(',;" \t')]
     if long := next((line for line in lines if len(line[1]) > LONGEST_LINE), None):
         raise bad_line(path, long, f"is over {LONGEST_LINE:,} characters. Give a row on each line.")

@@ -18,6 +18,7 @@ from hpcpimc.reader.quantities import describe
 Key = tuple[str | int, ...]
 MOST_VALUES = 100_000  # aliases can make a short file endless
 DEEPEST = 20
+MERGE, MOST_MERGES = "tag:yaml.org,2002:merge", 20
 LARGEST_JOB = 2**20  # bytes
 CASED = ("constants", "target_error")  # whose keys are names of the user's
 SYNONYMS = {
@@ -181,8 +182,8 @@ class Document:
         check_commas(node)
         is_list = isinstance(node, yaml.SequenceNode)
         items: dict[str | int, Any] = {}
-        for index, item in enumerate(node.value):
-            marker, value = (item, item) if is_list else item
+        entries = [(each, each) for each in node.value] if is_list else _merged(node, key)
+        for index, (marker, value) in enumerate(entries):
             if not (is_list or isinstance(marker, yaml.ScalarNode)):
                 raise BadLine(marker.start_mark.line + 1, "a key must be a single word.")
             part = index if is_list else _folded(marker.value, key)
@@ -192,6 +193,20 @@ class Document:
                 raise self.error(JobKeyError(inner, "this key is given twice. Remove one of them."))
             items[part] = self._convert(value, inner, place)
         return list(items.values()) if is_list else items
+
+
+def _merged(node: yaml.Node, key: Key, depth: int = 0) -> list[tuple[yaml.Node, yaml.Node]]:
+    """A mapping's entries, and those that `<<` brings. Its own win, and then the earlier ones."""
+    if not isinstance(node, yaml.MappingNode) or depth > MOST_MERGES:
+        raise BadLine(node.start_mark.line + 1, "<< takes a set of keys, or a list of a few.")
+    entries = [entry for entry in node.value if entry[0].tag != MERGE]
+    for value in (value for name, value in node.value if name.tag == MERGE):
+        sources = value.value if isinstance(value, yaml.SequenceNode) else [value]
+        for source in sources:
+            present = {_folded(name.value, key) for name, _ in entries}
+            inherited = _merged(source, key, depth + len(sources))
+            entries += [each for each in inherited if _folded(each[0].value, key) not in present]
+    return entries
 
 
 def _too_much(name: str) -> InputError:

@@ -1,6 +1,7 @@
-"""A tabulated potential, from two columns of text or from a LAMMPS `pair_style table` file."""
+"""A tabulated potential, from columns of text or from a LAMMPS file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,20 +9,24 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
+from hpcpimc.reader.files import lammps
 from hpcpimc.reader.files.columns import (
+    COUNT,
     NUMBER,
     Line,
     bad_line,
     cells_of,
-    read_lines,
-    read_number,
+    filled_lines,
     read_numbers,
     separator_of,
+    whole_lines,
 )
-from hpcpimc.reader.files.text import read_text
+from hpcpimc.reader.files.headings import Heading, read_heading
+from hpcpimc.reader.files.stated_units import Kind, stated_units
 
 FEWEST_POINTS = 6
 MOST_POINTS = 100_000
+FORCE_MISFIT = 0.15  # what finite differences on a coarse grid may be off by
 
 # A line that starts with a number, or with a mistyped one and then another, is not a title.
 DATA = re.compile(
@@ -29,32 +34,81 @@ DATA = re.compile(
     r"""|\.?\d\S*[\s,;"']+[-+]?\.?\d)""",
     re.IGNORECASE,
 )
-LAMMPS_PARAMETERS = {"N": 1, "R": 2, "RSQ": 2, "BITMAP": 2, "FPRIME": 2}  # and their values
+OVERFLOW = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|\*{3,}|#DIV/0!|#NUM!", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
     points: Array  # [point, 2]: the coordinate, ascending, and the energy, in the file's units
-    units: str | None  # the `UNITS:` tag of a LAMMPS table
-    lammps: bool
+    units: dict[Kind, list[str]]  # that the file states for each
+    lammps: bool = False
+    choices: tuple[str, ...] = ()  # what else the reader made of the file
 
 
-def read_table(path: Path, keyword: str | None = None) -> Table:
-    """The points in a file. `keyword` names a section of a LAMMPS table."""
-    lines = read_lines(path)
-    if sections := _lammps_sections(path, lines):
-        tags = sorted(set(re.findall(r"\bUNITS:[ \t]*(\w+)", read_text(path))))
-        if len(tags) > 1:
-            raise InputError(f"{path} has the UNITS: tags {' and '.join(tags)}. Keep one.")
-        points = _read_section(path, _choose_section(path, sections, keyword))
-        return Table(points, tags[0] if tags else None, lammps=True)
+def read_table(path: Path, keyword: str | None = None, columns: Sequence[int | str] = ()) -> Table:
+    """`keyword` names a section of a LAMMPS table, and `columns` two of any other."""
+    text = whole_lines(path)
+    lines = filled_lines(path, text)
+    if sections := lammps.sections_of(path, lines):
+        if columns:
+            raise InputError(
+                f"{path} is a LAMMPS table, which has fixed columns. Remove `columns`."
+            )
+        section = lammps.choose_section(path, sections, keyword)
+        points = _ascending(path, *lammps.read_section(path, section))
+        tag, remarks = lammps.tagged_units(path, text), text[: sections[0][0][0] - 1]
+        lengths = [tag[0]] if tag else stated_units(remarks, "length")
+        energies = [tag[1]] if tag else stated_units(remarks, "energy")
+        return Table(points, {"length": lengths, "energy": energies}, lammps=True)
     if keyword is not None:
         raise InputError(f"{path} is not a LAMMPS table, so it has no sections. Remove `keyword`.")
-    return Table(_read_columns(path, lines), None, lammps=False)
+    return _read_columns(path, text, lines, columns)
 
 
-def _read_columns(path: Path, lines: list[Line]) -> Array:
-    start = next((at for at, (_, line) in enumerate(lines) if DATA.match(line)), len(lines))
+def _read_columns(
+    path: Path, text: list[str], lines: list[Line], columns: Sequence[int | str]
+) -> Table:
+    lines, rows = _rows(path, lines, labelled=bool(columns))
+    width = len(rows[0])
+    heading = read_heading(text[: lines[0][0] - 1], width)
+    x, y = _named(path, heading, columns, width) if columns else _usual(heading, width)
+    choices = [f"columns {x + 1} and {y + 1}"] * (width > 2 or x > y)
+    kept = _without_overflow(rows, x, y)
+    if dropped := len(rows) - len(kept):
+        choices.append(f"without {dropped} row(s) in the core that have no finite energy")
+    wanted = (x, y, 2) if width == 3 and not columns else (x, y)
+    lines, rows = [lines[at] for at in kept], [[rows[at][n] for n in wanted] for at in kept]
+    if width > 2 and not columns:
+        if not (width == 3 and _third_is_slope(path, lines, rows)):
+            raise bad_line(path, lines[0], _too_wide(heading, width))
+        choices.append("since the third is their slope")
+    numbers = np.array(read_numbers(path, lines, [row[:2] for row in rows]))
+    units: dict[Kind, list[str]] = {"length": heading.units("length", x)}
+    units["energy"] = heading.units("energy", y)
+    return Table(_ascending(path, lines, numbers), units, choices=tuple(choices))
+
+
+def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], list[list[str]]]:
+    """The lines of data and their cells. Those of a `labelled` table may begin with a word."""
+
+    def is_row(line: str) -> bool:
+        cells = cells_of(line, separator_of(line)) if labelled else []
+        numbers = sum(bool(NUMBER.fullmatch(cell.replace(",", "."))) for cell in cells)
+        like_last = len(cells) == len(cells_of(lines[-1][1], separator_of(lines[-1][1])))
+        return bool(DATA.match(line)) or (numbers > 1 and like_last)
+
+    lines = [line for line in lines if not line[1].startswith("@")]  # Grace's settings
+    if lines and lines[-1][1].lower() in ("&", "e", "end"):
+        lines.pop()
+    if second := next((line for line in lines if line[1] == "&"), None):
+        raise bad_line(path, second, "begins a second set of data. Keep only one.")
+    start = next((at for at, (_, line) in enumerate(lines) if is_row(line)), len(lines))
+    if start < len(lines) - 1 and (count := COUNT.fullmatch(lines[start][1])):
+        claim, rest = lines[start], range(start + 1, len(lines))
+        start = next((at for at in rest if is_row(lines[at][1])), len(lines))
+        if int(count[1]) != len(lines) - start:
+            problem = f"is taken as a count, but {len(lines) - start} rows follow. Correct it."
+            raise bad_line(path, claim, problem)
     titles, lines = lines[:start], lines[start:]
     if not lines:
         raise InputError(f"{path} has no rows of numbers. Give two columns, as plain text.")
@@ -63,101 +117,80 @@ def _read_columns(path: Path, lines: list[Line]) -> Array:
             path, lines[0], "may be a point, or names of columns. Write 0.0,1 or delete it."
         )
     separator = separator_of(lines[0][1])
-    heading = cells_of(titles[-1][1], separator) if titles else []
-    if len(heading) == 2 and NUMBER.fullmatch(heading[1].replace(",", ".")):
-        raise bad_line(path, titles[-1], "may be a damaged row. Correct it, or put # before it.")
     rows = [cells_of(line, separator) for _, line in lines]
+    title = cells_of(titles[-1][1], separator) if titles else []
+    if len(title) == len(rows[0]) > 1 and NUMBER.fullmatch(title[1].replace(",", ".")):
+        raise bad_line(path, titles[-1], "may be a damaged row. Correct it, or put # before it.")
     for line, row in zip(lines, rows, strict=True):
-        if not DATA.match(line[1]) or len(row) < 2:
+        if not is_row(line[1]) or len(row) < 2:
             raise bad_line(
                 path, line, "is not a row of two numbers. Correct it, or put # before it."
             )
-        if len(row) > 2:
-            raise bad_line(
-                path,
-                line,
-                f"has {len(row)} columns. Keep only the coordinate and the energy, with decimal "
-                "points, and put # before any remark.",
+        if len(row) != len(rows[0]):
+            problem = f"has {len(row)} columns, and line {lines[0][0]} has {len(rows[0])}."
+            raise bad_line(path, line, f"{problem} Use decimal points, and put # before a remark.")
+    return lines, rows
+
+
+def _usual(heading: Heading, width: int) -> tuple[int, int]:
+    """The first two columns, in the order that their labels give."""
+    turned = heading.columns_of("length") == [1] and heading.columns_of("energy") == [0]
+    return (1, 0) if turned and width == 2 else (0, 1)
+
+
+def _named(
+    path: Path, heading: Heading, columns: Sequence[int | str], width: int
+) -> tuple[int, int]:
+    found = []
+    for column in columns:
+        places = [column - 1] if isinstance(column, int) else heading.find(column)
+        if len(places) != 1 or places[0] >= width:
+            labels = f", headed {', '.join(heading.labels)}" * bool(heading.labels)
+            raise InputError(
+                f"`columns` names {column!r}, which is {'several' if places[1:] else 'none'} of "
+                f"the {width} columns of {path}{labels}. Give its number, counted from 1."
             )
-    return _ascending(path, lines, np.array(read_numbers(path, lines, rows)))
+        found += places
+    if found[0] == found[1]:
+        raise InputError(f"`columns` names column {found[0] + 1} of {path} twice.")
+    return found[0], found[1]
 
 
-def _lammps_sections(path: Path, lines: list[Line]) -> list[list[Line]]:
-    """Each is a keyword line, a line of parameters, and rows. Other files have none."""
-    starts = [
-        at - 1
-        for at, (_, line) in enumerate(lines[:-1])
-        if re.match(r"(?:[A-Z]+(?:\s+[-+.\d]\S*)+\s+)*N\s+\d", line)
-        and re.match(r"\d+\s+\S+\s+\S", lines[at + 1][1])
-    ]
-    if starts and starts[0] < 0:
-        raise bad_line(path, lines[0], "needs a line before it, with the keyword of its section.")
-    ends = [*starts[1:], len(lines)]
-    return [lines[start:end] for start, end in zip(starts, ends, strict=False)]
+def _too_wide(heading: Heading, width: int) -> str:
+    x, y = heading.columns_of("length") or [0], heading.columns_of("energy") or [1]
+    labels = f" ({', '.join(heading.labels)})" * bool(heading.labels)
+    return (
+        f"has {width} columns{labels}. Say which hold the coordinate and the energy, as in "
+        f"`columns: [{x[0] + 1}, {y[0] + 1}]`. If commas part the columns, use decimal points."
+    )
 
 
-def _choose_section(path: Path, sections: list[list[Line]], keyword: str | None) -> list[Line]:
-    keywords = [section[0][1].split()[0] for section in sections]
-    listed = ", ".join(keywords)
-    if keyword is None and len(sections) > 1:
-        raise InputError(f"{path} has several sections. Set `keyword` to one of {listed}.")
-    if keyword is not None and keyword not in keywords:
-        raise InputError(f"{path} has no section '{keyword}'. Set `keyword` to one of {listed}.")
-    chosen = [
-        each for each, name in zip(sections, keywords, strict=True) if keyword in (name, None)
-    ]
-    if len(chosen) > 1:
-        raise bad_line(
-            path, chosen[1][0], f"repeats the keyword of line {chosen[0][0][0]}. Keep one."
-        )
-    if len(chosen[0]) < 2:
-        raise bad_line(path, chosen[0][0], "starts a section with no rows. Remove it.")
-    return chosen[0]
+def _without_overflow(rows: list[list[str]], x: int, y: int) -> range:
+    """The rows to keep. Those at the least coordinate may overflow, if the energy rises to them."""
+
+    def value(at: int, column: int) -> float:
+        cell = rows[at][column].replace(",", ".").lower().replace("d", "e")
+        return float(cell) if NUMBER.fullmatch(cell) else np.nan
+
+    whole = range(len(rows))
+    inner_first = whole[::-1] if value(0, x) > value(-1, x) else whole
+    finite = (n for n, at in enumerate(inner_first) if not OVERFLOW.fullmatch(rows[at][y]))
+    kept = inner_first[next(finite, 0) :]
+    if len(kept) < 2 or not value(kept[0], y) > value(kept[1], y):
+        return whole
+    return range(min(kept), max(kept) + 1)
 
 
-def _read_section(path: Path, section: list[Line]) -> Array:
-    _, heading, *lines = section
-    parameters = _lammps_parameters(path, heading)
-    rows: list[list[float]] = []
-    for line in lines:
-        cells = line[1].split()
-        if len(cells) != 4:
-            raise bad_line(
-                path, line, "is not a LAMMPS row. Give index, distance, energy and force."
-            )
-        rows.append([read_number(path, line, cell) for cell in cells])
-        if len(rows) > 1 and rows[-1][0] != rows[-2][0] + 1:
-            raise bad_line(
-                path, line, f"follows row {rows[-2][0]:g}. Is a row missing or misplaced?"
-            )
-    if len(rows) != parameters["N"][0]:
-        raise bad_line(path, heading, f"is followed by {len(rows)} rows. Correct N, or the rows.")
-    points = np.array(rows).reshape(-1, 4)[:, 1:3].copy()
-    for name, power in (("R", 1), ("RSQ", 2)):
-        if name in parameters:
-            low, high = parameters[name]
-            if not 0 <= low < high:
-                raise bad_line(path, heading, f"needs two ascending distances after {name}.")
-            points[:, 0] = np.linspace(low**power, high**power, len(rows)) ** (1 / power)
-    return _ascending(path, lines, points)
-
-
-def _lammps_parameters(path: Path, heading: Line) -> dict[str, list[float]]:
-    words = heading[1].split()
-    parameters = {}
-    while words:
-        name = words.pop(0)
-        count = LAMMPS_PARAMETERS.get(name, 0)
-        if name == "BITMAP":
-            raise bad_line(path, heading, "starts a BITMAP table. Write it in the style r or rsq.")
-        if not 0 < count <= len(words) or name in parameters:
-            raise bad_line(
-                path, heading, "is not that of a pair table: N n [R|RSQ lo hi] [FPRIME a b]"
-            )
-        parameters[name] = [read_number(path, heading, words.pop(0)) for _ in range(count)]
-    if "R" in parameters and "RSQ" in parameters:
-        raise bad_line(path, heading, "has both R and RSQ. Keep one.")
-    return parameters
+def _third_is_slope(path: Path, lines: list[Line], rows: list[list[str]]) -> bool:
+    """Whether it is the force, or its opposite, in the middle of most intervals."""
+    try:
+        r, energy, third = np.array(read_numbers(path, lines, rows)).T
+    except InputError:
+        return False
+    with np.errstate(all="ignore"):
+        ratios = (third[1:] + third[:-1]) / 2 * np.diff(r) / np.diff(energy)
+    ratios = ratios[np.isfinite(ratios)]
+    return any(np.sum(abs(ratios - sign) < FORCE_MISFIT) > 0.7 * len(ratios) for sign in (1, -1))
 
 
 def _ascending(path: Path, lines: list[Line], points: Array) -> Array:

@@ -1,58 +1,80 @@
-"""Starting positions from an XYZ file."""
+"""XYZ files, plain and extended. ASE's reader would refuse names such as D2, and most edits."""
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
-from hpcpimc.job.spec import Job
 from hpcpimc.reader.files.columns import (
+    COUNT,
     NUMBER,
     Line,
     bad_line,
     cells_of,
-    read_lines,
+    filled_lines,
     read_numbers,
     separator_of,
+    whole_lines,
 )
+from hpcpimc.reader.files.frame import Frame
+from hpcpimc.reader.files.headings import read_heading
+from hpcpimc.reader.files.stated_units import stated_units
+
+NAME_COLUMNS = ("name", "species", "element", "symbol", "atom", "type")  # the best first
 
 
-def read_start(path: Path, job: Job) -> Array:
-    """The positions, as [particle, axis], checked against the job. Species come in its order."""
-    positions = read_frame(path, job.system.count)
-    dimensions = job.system.dimensions
-    if np.any(positions[:, dimensions:]):
-        raise InputError(
-            f"{path}: the job has {dimensions} dimensions. Set the other columns to 0."
-        )
-    positions = positions[:, :dimensions]
-    if overlap := job.scales.first_overlap(positions):
-        first, second, distance = overlap
-        raise InputError(
-            f"{path}: atoms {first + 1} and {second + 1} overlap, "
-            f"{distance:.3g} apart. Check the positions and their unit."
-        )
-    if not job.system.box and np.any(2 * np.abs(positions) >= (job.scales.container or np.inf)):
-        raise InputError(f"{path}: an atom lies outside the walls, whose centre is the origin.")
-    if wall := job.system.confinement:
-        farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
-        if farthest > 1.2 * max(wall.radius, job.extent):
-            raise InputError(
-                f"{path}: an atom lies {farthest:.3g} from the centre, outside the confinement. "
-                "Check the unit, or raise system.confinement.radius."
-            )
-    return positions
+class Columns(NamedTuple):
+    position: list[int]
+    name: int | None = None
+    mass: int | None = None
 
 
-def read_frame(path: Path, count: int) -> Array:
+def read_xyz(path: Path, count: int) -> Frame:
     """Titles and headings may stand anywhere before the atoms, and the count may be missing."""
-    lines, announced = read_lines(path), None
+    text = whole_lines(path)
+    frames = _frames(filled_lines(path, text))
+    atoms = _atoms(path, frames[-1], count)
+    above = text[frames[-2][-1][0] if frames[1:] else 0 : atoms[0][0] - 1]
+    rows = [_cells(line) for _, line in atoms]
+    for line, row in zip(atoms, rows, strict=True):
+        if len(row) != len(rows[0]):
+            raise bad_line(
+                path, line, f"has {len(row)} columns, and the first atom {len(rows[0])}."
+            )
+    columns = _declared(path, above, len(rows[0])) or _usual(path, atoms, rows)
+
+    def numbers(places: list[int]) -> Array:
+        return np.array(read_numbers(path, atoms, [[row[at] for at in places] for row in rows]))
+
+    return Frame(
+        numbers(columns.position),
+        ["" if columns.name is None else row[columns.name] for row in rows],
+        _unit(path, above) or _unit(path, text[: frames[0][0][0] + 1] * (len(frames) > 1)),
+        None if columns.mass is None else numbers([columns.mass])[:, 0],
+        _sides(above),
+        (f"the last of {len(frames)} frames",) * (len(frames) > 1),
+    )
+
+
+def _frames(lines: list[Line]) -> list[list[Line]]:
+    """A count that follows an atom begins a new frame."""
+    starts = [
+        at
+        for at in range(1, len(lines))
+        if COUNT.fullmatch(lines[at][1]) and _is_atom(lines[at - 1])
+    ]
+    return [lines[a:b] for a, b in zip([0, *starts], [*starts, len(lines)], strict=True)]
+
+
+def _atoms(path: Path, lines: list[Line], count: int) -> list[Line]:
+    announced = None
     for at, (place, text) in enumerate(lines):
         if _is_atom((place, text)):
             break
-        if match := re.fullmatch(r'[,;"\s]*([0-9]{1,9})[,;"\s]*', text):
+        if match := COUNT.fullmatch(text):
             announced, lines = int(match[1]), lines[at + 1 :]
             if lines and lines[0][0] == place + 1:
                 lines = _without_title(path, lines, announced)
@@ -69,19 +91,9 @@ def read_frame(path: Path, count: int) -> Array:
         claim = "" if announced is None else f"announces {announced} atoms and "
         raise InputError(
             f"{path} {claim}has {len(atoms)} lines of atoms, from line {atoms[0][0]}, but the job "
-            f"has {count} particles. Give one frame with that many."
+            f"has {count} particles. Its last frame must have that many."
         )
-    rows = [_cells(text) for _, text in atoms]
-    for line, row in zip(atoms, rows, strict=True):
-        if len(row) != len(rows[0]):
-            raise bad_line(
-                path, line, f"has {len(row)} columns, and the first atom {len(rows[0])}."
-            )
-        if len(row) > 4 and separator_of(line[1]) == "," and "." not in line[1]:
-            raise bad_line(path, line, "may have decimal commas. Use decimal points.")
-    if not _columns_are_clear(rows):
-        raise bad_line(path, atoms[0], "is ambiguous: keep only a name, and then x, y and z.")
-    return np.array(read_numbers(path, atoms, [row[:4][-3:] for row in rows]))
+    return atoms
 
 
 def _without_title(path: Path, lines: list[Line], count: int) -> list[Line]:
@@ -89,7 +101,7 @@ def _without_title(path: Path, lines: list[Line], count: int) -> list[Line]:
     if not _is_atom(lines[0]):
         return lines[1:]
     names = [_cells(text)[0] for _, text in lines]
-    alike, needed = names[0] in names[1:], len(lines) == count
+    alike, needed = names[0] in names[1:] or names[:2] == ["1", "2"], len(lines) == count
     if len(lines) >= count > 1 and alike != needed:
         raise bad_line(
             path, lines[0], "may be the title or an atom. Check the count and the title."
@@ -97,16 +109,80 @@ def _without_title(path: Path, lines: list[Line], count: int) -> list[Line]:
     return lines if len(lines) <= count else lines[1:]
 
 
-def _columns_are_clear(rows: list[list[str]]) -> bool:
-    """A charge or an index may come before x, and a mass after z."""
+def _declared(path: Path, above: list[str], width: int) -> Columns | None:
+    """The columns that `Properties=` or a row of headings gives."""
+    labels = [
+        re.sub(r"(?<=.)[\s(\[{/_].*", "", each).lower()
+        for each in read_heading(above, width).labels
+    ]
+    if match := re.search(r"""\bProperties\s*=\s*["']?([\w:]+)""", "\n".join(above), re.IGNORECASE):
+        parts = match[1].lower().split(":")
+        sizes = [int(each) if each.isdecimal() and len(each) < 4 else 0 for each in parts[2::3]]
+        labels = []
+        for name, size in zip(parts[::3], sizes, strict=False):
+            is_position = name in ("pos", "positions") and size == 3
+            labels += "xyz" if is_position else ["type" if name == "z" else name] * size
+        if len(labels) != width or "x" not in labels:
+            raise InputError(
+                f"{path}: Properties={match[1]} must have pos:R:3, and describe all {width} "
+                "columns of its atoms. Correct it."
+            )
+    if not all(labels.count(axis) == 1 for axis in "xyz"):
+        return None
+    names = [labels.index(each) for each in NAME_COLUMNS if each in labels]
+    masses = [labels.index(each) for each in ("masses", "mass") if each in labels]
+    position = [labels.index(axis) for axis in "xyz"]
+    return Columns(
+        position, next(iter(names or [0] * min(position)), None), next(iter(masses), None)
+    )
 
-    def is_whole(column: int, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, row[column]) for row in rows)
 
-    width = len(rows[0])
-    if NUMBER.fullmatch(rows[0][0].replace(",", ".")):
-        return width == 3 or (width == 4 and is_whole(0, "[1-9][0-9]*"))
-    return width != 5 or not is_whole(1, r"-?[0-9]+(?:[.,]0*)?")
+def _usual(path: Path, atoms: list[Line], rows: list[list[str]]) -> Columns:
+    """A name comes before x, and an index may come before that. Later columns are ignored."""
+    columns = list(zip(*rows, strict=True))
+
+    def are_all(column: int, pattern: str) -> bool:
+        return all(re.fullmatch(pattern, cell) for cell in columns[column])
+
+    def follows_name(column: int) -> bool:
+        """As a mass or a charge does."""
+        pairs = set(zip(columns[0], columns[column], strict=True))
+        return len(pairs) == len(set(columns[0])) < len(rows) and not are_all(column, "[-+0.,]*")
+
+    width, (_, line) = len(columns), atoms[0]
+    if width > 4 and separator_of(line) == "," and "." not in line:
+        raise bad_line(path, atoms[0], "may have decimal commas. Use decimal points.")
+    if width == 3:
+        return Columns([0, 1, 2])
+    if not _is_number(rows[0][1]) and width > 4:
+        return Columns([2, 3, 4], name=int(are_all(0, "[0-9]+")))
+    if _is_number(rows[0][0]):
+        counts_up = len(rows) > 1 and columns[0] == tuple(map(str, range(len(rows))))
+        clear = width == 4 and (counts_up or are_all(0, "[1-9][0-9]*"))
+    else:
+        leads = width > 4 and follows_name(1) and not follows_name(4)
+        clear = not leads and (width != 5 or not are_all(1, r"-?[0-9]+(?:[.,]0*)?"))
+    if not clear:
+        fix = "keep only a name and then x, y and z, or head the columns, as in `name mass x y z`."
+        raise bad_line(path, atoms[0], f"is ambiguous: {fix}")
+    return Columns([1, 2, 3], name=0)
+
+
+def _unit(path: Path, above: list[str]) -> str | None:
+    stated = stated_units(above, "length", bare=True)
+    if len(stated) > 1:
+        raise InputError(f"{path} names both {' and '.join(stated)} as its unit. Keep one.")
+    return next(iter(stated), None)
+
+
+def _sides(above: list[str]) -> Array | None:
+    match = re.search(r'\bLattice\s*=\s*"([^"]*)"', "\n".join(above), re.IGNORECASE)
+    cells = match[1].split() if match else []
+    if len(cells) != 9 or not all(
+        re.fullmatch(r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?", c) for c in cells
+    ):
+        return None
+    return np.asarray(np.linalg.norm(np.array(cells, float).reshape(3, 3), axis=1))
 
 
 def _cells(text: str) -> list[str]:
@@ -117,7 +193,12 @@ def _cells(text: str) -> list[str]:
     return [" ".join(words), last, *numbers] if joined else [name, *numbers]
 
 
+def _is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell.replace(",", ".")))
+
+
 def _is_atom(line: Line) -> bool:
-    """Three numbers, alone or after a name."""
-    cells = _cells(line[1])[:4][-3:]
-    return len(cells) == 3 and all(NUMBER.fullmatch(cell.replace(",", ".")) for cell in cells)
+    """Three numbers in a row, alone or after a few other cells."""
+    cells = _cells(line[1])
+    shape = "".join("1" if _is_number(cell) else "a" for cell in cells)
+    return "=" not in line[1] and bool(re.match("(?:.?|1+a|a1*a)111", shape))

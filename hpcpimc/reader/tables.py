@@ -1,0 +1,130 @@
+"""Brings a table into the job's units, by what the job's keys and its file say."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from hpcpimc.arrays import Array
+from hpcpimc.errors import InputError
+from hpcpimc.model.potentials.table_ends import level_of, wild_rows
+from hpcpimc.reader import quantities
+from hpcpimc.reader.files.document import InnerKeyError
+from hpcpimc.reader.files.folder import Folder
+from hpcpimc.reader.files.stated_units import MODEL_UNITS, Kind
+from hpcpimc.reader.files.table import Table, read_table
+
+SOURCE_KEYS = ("file", "keyword", "columns", "length_unit", "energy_unit", "shift")
+KINDS: tuple[Kind, Kind] = ("length", "energy")
+
+
+def with_points(keys: dict[str, Any], folder: Folder, physical: bool, pair: bool) -> dict[str, Any]:
+    """The table's keys with its `points`, and a note on how they were read."""
+    table = _table(keys, folder)
+    units = [_unit(keys, table, kind, physical) for kind in KINDS]
+    sizes = [_size(unit, kind, physical) for unit, kind in zip(units, KINDS, strict=True)]
+    shift = _shift(keys.get("shift", 0), table.points, sizes[1], physical)
+    points, choices = (table.points - [0, shift]) * sizes, list(table.choices)
+    if shift:
+        choices.append(f"less a shift of {shift:.12g} {units[1] or ''}".strip())
+    if pair:
+        _check_level(points, sizes[1], units[1])
+    if wild := pair and wild_rows(points):
+        points = points[wild:]
+        choices.append(f"without {wild} row(s) in the core that no spline can follow")
+    if "file" not in keys:
+        return {"type": "table", "points": points.tolist()}
+    stated = " and ".join(unit for kind in KINDS for unit in table.units[kind])
+    if physical:
+        choices.insert(0, " and ".join(map(_in_words, units, KINDS)))
+    else:
+        choices.insert(0, "in the job's reduced units" + f", taken to be {stated}" * bool(stated))
+    folder.notes.append(f"Read {keys['file']}: {len(points)} points, {', '.join(choices)}")
+    source = {key: keys[key] for key in keys if key in SOURCE_KEYS}
+    return {"type": "table", **source, "points": points.tolist()}
+
+
+def _table(keys: dict[str, Any], folder: Folder) -> Table:
+    if ("file" in keys) == ("points" in keys):
+        raise InnerKeyError(
+            ("file",), "give either a file or the points, as in {type: table, file: v.dat}."
+        )
+    if "points" in keys:
+        if "columns" in keys:
+            raise InnerKeyError(("columns",), "it is for a file, and not for points. Remove it.")
+        return Table(np.array(keys["points"]), {kind: [] for kind in KINDS})
+    try:
+        return read_table(folder.file(keys["file"]), keys.get("keyword"), keys.get("columns", ()))
+    except InputError as error:
+        raise InnerKeyError(("file",), str(error)) from None
+
+
+def _unit(keys: dict[str, Any], table: Table, kind: Kind, physical: bool) -> str | None:
+    """Reduced units may be any in which hbar is 1, so nothing in a file contradicts them."""
+    key, file = f"{kind}_unit", keys.get("file")
+    given: str | None = keys.get(key)
+    stated = table.units[kind] if physical else []
+    if model := next((unit for unit in stated if unit in MODEL_UNITS), None):
+        raise InnerKeyError(
+            ("file",),
+            f"{file} gives the {kind} in units of {model}, but the job has physical units. "
+            "Set 'units: reduced', or convert the table.",
+        )
+    if given and stated:
+        size = _size(given, kind, physical)
+        if not any(math.isclose(size, _size(each, kind, physical)) for each in stated):
+            raise InnerKeyError(
+                (key,),
+                f"the job says {given}, but {file} says {' or '.join(stated)}. "
+                "Remove this key, or correct the file's heading.",
+            )
+    if not given and len(stated) > 1:
+        raise InnerKeyError((key,), f"{file} names both {' and '.join(stated)}. Say which it is.")
+    if table.lammps and physical and not (given or stated):
+        raise InnerKeyError(
+            ("file",),
+            "this LAMMPS table does not name physical units. Give length_unit and "
+            "energy_unit: angstrom and kcal/mol for `real`, angstrom and eV for `metal`.",
+        )
+    return given or next(iter(stated), None)
+
+
+def _size(unit: str | None, kind: Kind, physical: bool) -> float:
+    try:
+        return quantities.unit_size(unit, kind, physical) if unit else 1.0
+    except ValueError as error:
+        raise InnerKeyError((f"{kind}_unit",), str(error)) from None
+
+
+def _in_words(unit: str | None, kind: Kind) -> str:
+    name = (unit or quantities.KINDS[kind][0]).removeprefix("planck_constant*")
+    return f"{kind} in {name}" + " (the job's unit, as none is named)" * (not unit)
+
+
+def _shift(given: str | float, points: Array, size: float, physical: bool) -> float:
+    """In the table's own unit of energy, which is also that of a bare number."""
+    if given != "auto":
+        bare = re.fullmatch(quantities.NUMBER, str(given))
+        return quantities.any_quantity(given, "energy", physical) / (1 if bare else size)
+    level = level_of(points)
+    if level is None:
+        raise InnerKeyError(
+            ("shift",), "the energies do not level off by the last row. Give the value to subtract."
+        )
+    return level
+
+
+def _check_level(points: Array, size: float, unit: str | None) -> None:
+    """Total energies would otherwise be refused for something else, such as their range."""
+    level, values = level_of(points), points[:, 1]
+    if level is None or values[-1] == 0:
+        return
+    depth = level - values.min()
+    has_well = depth > 10 * np.ptp(values[-3:]) > 0
+    if min(abs(level), abs(values[-1])) > (depth if has_well else np.ptp(values)):
+        raise InnerKeyError(
+            ("shift",),
+            f"the energies level off at {level / size:.10g} {unit or ''}".rstrip()
+            + ", far from zero, as total energies do. Subtract that with `shift: auto`.",
+        )
