@@ -8,16 +8,16 @@ from tests.sampling.test_settings import log_partition_function
 from tests.systems import discretised, ideal_gas
 from validation.tables import row
 
-SEEDS = range(60)
+SEEDS = range(300)
 
 
 def check(label, estimates, answer, largest_error):
-    """The true error of 60 runs is itself uncertain by 9%."""
+    """The true error of 300 runs is itself uncertain by 4%."""
     deviations = np.array([each.mean - answer for each in estimates])
     true, stated = np.sqrt(np.mean(deviations**2)), np.mean([each.error for each in estimates])
     row(label, f"{stated:.3f}", f"{true:.3f}")
     assert stated < largest_error
-    assert 0.6 * stated < true < 1.4 * stated
+    assert 0.88 * stated < true < 1.12 * stated
     return true
 
 
@@ -28,7 +28,7 @@ def test_target_errors_and_free_energies():
         results.append(hpcpimc.run(ideal_gas(temperatures=[1, 1.3], run=run)).results[1])
     exact = trapped_gas(3, 1, 1.3, "bose", **discretised("chin", 4)).energy
     energies = [each.observables["energy"] for each in results]
-    assert check("energy, for a target of 0.25", energies, exact, 0.2) < 0.25 * 1.1
+    assert check("energy, for a target of 0.25", energies, exact, 0.2) < 0.25
     free = log_partition_function(3, 1) - log_partition_function(3, 1.3)
     check("free_energy", [each.observables["free_energy"] for each in results], free, 0.04)
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from hpcpimc.analysis.diagnostics import diagnose
 from hpcpimc.analysis.observables import estimate_curves, estimate_observables, flag
+from hpcpimc.analysis.parts import without_start
 from hpcpimc.analysis.results import RunSummary, TemperatureResults
-from hpcpimc.analysis.transient import LONGEST, transient_blocks, without_start
+from hpcpimc.analysis.transient import LONGEST, transient_blocks
 from hpcpimc.analysis.warnings import find_warnings
 from hpcpimc.error_bars.samples import DRIFT, Samples
 from hpcpimc.observables import observables_of

@@ -108,7 +108,7 @@ def _end_of_search(
     last, first = runs[-1], runs[0]._job.task
     if not (first and first.tolerance) or within_tolerance(limits, first.tolerance):
         return "finished"
-    if any(missed_targets(last._job, last.results, 1)):
+    if any(missed_targets(last._job, last.results)):
         advice = "The steps are too noisy to show it: raise run.sweeps, and run again."
     elif len(runs) >= MOST_STEPS:
         advice = "Begin a new search with more path.slices, or choose another action."

@@ -11,10 +11,6 @@ from hpcpimc.observables.base import Role
 from hpcpimc.observables.energy import mix
 from hpcpimc.reader.files.document import suggest
 
-# A run that stopped as soon as its error bar touched the target would pick one that is too small.
-# An error bar is good to a fifth, so it must be so much smaller.
-MARGIN = 0.8
-
 
 def check_targets(job: Job) -> None:
     described = (*observables_of(job), *curves_of(job).values())
@@ -29,12 +25,16 @@ def check_targets(job: Job) -> None:
 
 
 def missed_targets(
-    job: Job, results: Sequence[TemperatureResults], margin: float = MARGIN
+    job: Job, results: Sequence[TemperatureResults], margin: float = 1, doubting: bool = True
 ) -> Iterator[tuple[str, float, float]]:
-    """Each name whose error is unreliable or too large somewhere, that error, and its target."""
+    """Each name whose error is unreliable or too large somewhere, that error, and its target.
+
+    An error may be `margin` times its target. Unless it is `doubting`, flags do not count.
+    """
     for name, target in (job.run.target_error or {}).items():
         total = name.removesuffix(PER_PARTICLE)
         count = 1 if total == name else job.system.count
         estimates = [each.observables[total] for each in results if total in each.observables]
-        if not all(each.reliable and each.error <= margin * target * count for each in estimates):
+        flagged = doubting and not all(each.reliable for each in estimates)
+        if flagged or not all(each.error <= margin * target * count for each in estimates):
             yield name, max(each.error for each in estimates) / count, target

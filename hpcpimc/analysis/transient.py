@@ -5,7 +5,6 @@ nothing in the first half, however wild, can widen the test.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -15,7 +14,6 @@ from hpcpimc.error_bars import blocking
 from hpcpimc.error_bars.samples import Samples
 from hpcpimc.observables import with_role
 from hpcpimc.observables.base import Role
-from hpcpimc.storage.record import Record
 
 FEWEST_BLOCKS = 32
 SETTLED = 0.02  # the chance of the largest deviation that may remain
@@ -69,30 +67,3 @@ def _comes_back(deviations: Array) -> bool:
     length = -(-reached // 2)
     later = np.convolve(outwards[reached:], np.ones(length) / length, "valid")
     return bool(later.max() > RETURN * outwards[:length].mean())
-
-
-def without_start(record: Record, blocks: int) -> Record:
-    """The record as if it began so many blocks of scalars later. Curves lose whole blocks too."""
-    arrays = dict(record.arrays)
-    sweeps = arrays["block_sweeps/scalars"][:blocks].sum()
-    for kind, lengths in record.group("block_sweeps").items():
-        first = min(math.ceil(sweeps / lengths[0]), len(lengths) - 1)
-        arrays[f"block_sweeps/{kind}"] = lengths[first:]
-        arrays |= {
-            f"{kind}/{name}": each[:, :, first:] for name, each in record.group(kind).items()
-        }
-    later = replace(record, arrays=arrays)
-    # Only sums over the whole run are stored, so the scatter within blocks stays that of all.
-    arrays["products"] = arrays["products"] - _block_products(record) + _block_products(later)
-    return later
-
-
-def _block_products(record: Record) -> Array:
-    """The means of the products of block means, as [replica, temperature, scalar, scalar]."""
-    scalars = [record.arrays[f"scalars/{name}"] for name in record.header.columns["scalars"]]
-    shares = record.arrays["block_sweeps/scalars"] / record.arrays["block_sweeps/scalars"].sum()
-    products = np.empty_like(record.arrays["products"])
-    for walker in np.ndindex(products.shape[:2]):
-        blocks = np.array([each[walker] for each in scalars])
-        products[walker] = (blocks * shares) @ blocks.T
-    return products

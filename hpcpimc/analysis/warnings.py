@@ -75,9 +75,7 @@ def _dropped(run: RunSummary) -> Iterator[str]:
 
 
 def _targets(job: Job, run: RunSummary) -> Iterator[str]:
-    for name, error, target in (
-        missed_targets(job, run.results, 1) if run.state == "finished" else ()
-    ):
+    for name, error, target in missed_targets(job, run.results) if run.state == "finished" else ():
         yield (
             f"run.sweeps ended the run before {name} reliably reached its target error of "
             f"{target:g}: its error is up to {error:.2g}. Raise run.sweeps, and run again."

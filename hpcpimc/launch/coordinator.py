@@ -8,7 +8,8 @@ from typing import Any
 
 from hpcpimc.analysis.analyse import analyse
 from hpcpimc.analysis.results import RunSummary
-from hpcpimc.analysis.targets import check_targets, missed_targets
+from hpcpimc.analysis.stopping import reasons_to_go_on
+from hpcpimc.analysis.targets import check_targets
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
@@ -170,9 +171,9 @@ class Coordinator:
 
     def is_precise(self) -> bool:
         """Whether the last checkpoint has reached the job's target errors."""
-        missed = list(missed_targets(self.job, analyse(self._directory.read()).results))
-        for name, error, target in missed:
-            self._directory.log(f"The error of {name} is up to {error:.2g}, for {target:g}.")
+        missed = reasons_to_go_on(self._directory.read())
+        for reason in missed:
+            self._directory.log(reason)
         if not missed:
             self._note(f"The target error is reached after {self._header.measured:,} sweeps.")
         return not missed

@@ -18,7 +18,7 @@ FIRST_CHUNK = 1  # sweeps
 CHUNK_SECONDS = 0.2
 POLLS = 24  # in a chunk: a vote over many ranks takes several steps, and each needs one
 MOST_UNSAVED_BYTES = 2**22  # of a walker's blocks
-FIRST_CHECK, CHECK_GROWTH = 1000, 1.25  # in measured sweeps, of the errors against their targets
+FIRST_CHECK, CHECK_GROWTH = 2000, 1.25  # in measured sweeps, of the errors against their targets
 
 
 def next_check(job: Job, sweep: int) -> int:
