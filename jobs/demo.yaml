@@ -4,4 +4,5 @@ system:
 temperatures: {from: 2, to: 3.5, count: 6}    # kelvin, in geometric steps
 run:
   equilibration: 1000
-  sweeps: 15000
+  target_error: {energy_per_particle: 0.15, superfluid_fraction: 0.06}
+  sweeps: 100000                              # at most: it ends once both targets are reliably met

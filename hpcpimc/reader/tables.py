@@ -22,7 +22,7 @@ KINDS: tuple[Kind, Kind] = ("length", "energy")
 def with_points(keys: dict[str, Any], folder: Folder, physical: bool, pair: bool) -> dict[str, Any]:
     """The table's keys with its `points`, and a note on how they were read."""
     table = _table(keys, folder)
-    units = [_unit(keys, table, kind, physical) for kind in KINDS]
+    units = [_unit(keys, table, kind, physical, folder) for kind in KINDS]
     sizes = [_size(unit, kind, physical) for unit, kind in zip(units, KINDS, strict=True)]
     shift = _shift(keys.get("shift", 0), table.points, sizes[1], physical)
     points, choices = (table.points - [0, shift]) * sizes, list(table.choices)
@@ -60,7 +60,9 @@ def _table(keys: dict[str, Any], folder: Folder) -> Table:
         raise InnerKeyError(("file",), str(error)) from None
 
 
-def _unit(keys: dict[str, Any], table: Table, kind: Kind, physical: bool) -> str | None:
+def _unit(
+    keys: dict[str, Any], table: Table, kind: Kind, physical: bool, folder: Folder
+) -> str | None:
     """Reduced units may be any in which hbar is 1, so nothing in a file contradicts them."""
     key, file = f"{kind}_unit", keys.get("file")
     given: str | None = keys.get(key)
@@ -87,6 +89,11 @@ def _unit(keys: dict[str, Any], table: Table, kind: Kind, physical: bool) -> str
             "this LAMMPS table does not name physical units. Give length_unit and "
             "energy_unit: angstrom and kcal/mol for `real`, angstrom and eV for `metal`.",
         )
+    if physical and not (given or stated) and (unknown := table.unknown.get(kind)):
+        problem = f"{file} heads its {kind} with {unknown}, which is no unit that is known here."
+        if unknown.startswith("["):  # round brackets also hold remarks
+            raise InnerKeyError((key,), f"{problem} Name the unit with this key.")
+        folder.warnings.append(f"{problem} If it is not the job's own, name it with {key}.")
     return given or next(iter(stated), None)
 
 

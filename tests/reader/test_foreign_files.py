@@ -76,6 +76,16 @@ def test_a_job_may_repeat_a_heading_but_not_contradict_it():
         points("units-in-heading.dat", energy_unit="K")
 
 
+def test_a_unit_that_is_not_known_is_never_passed_over(tmp_path):
+    np.savetxt(tmp_path / "v.dat", CLEAN, header="r [A]  V [clicks]")
+    with pytest.raises(InputError, match=r"energy_unit: .* with \[clicks\]"):
+        points(tmp_path / "v.dat")
+    np.testing.assert_allclose(points(tmp_path / "v.dat", energy_unit="K"), CLEAN)
+    for heading, warnings in {"r V(Aziz)": 1, "r V(r)": 0}.items():
+        np.savetxt(tmp_path / "v.dat", CLEAN, header=heading)
+        assert len(read_request(pair(tmp_path / "v.dat")).folder.warnings) == warnings
+
+
 def test_total_energies():
     with pytest.raises(InputError, match=r"level off at -5.80744.*`shift: auto`"):
         points("total-energies.dat")

@@ -40,6 +40,7 @@ def read(tmp_path):
         rows(points=POINTS[::-1]),
         rows(points=POINTS[::-1]) + "0.5 ******\n0 NaN\n",
         "A title\n6\nr V\n" + rows() + "END\n",
+        "r,V,remark\n" + rows("{},{},checked"),
         "V(K) r(A)\n" + rows("{1} {0}"),
     ],
 )

@@ -31,6 +31,15 @@ class Heading:
         own = stated_units([label], kind) or stated_units([unnamed], kind)
         return own or stated_units(self.remarks, kind)
 
+    def unknown_unit(self, column: int) -> str | None:
+        """What stands where the column's label would have its unit, with any bracket."""
+        label = self.labels[column] if self.labels else ""
+        place = (
+            re.search(r"(?:\[[^][]+\]|\([^()]+\)|/.+)$", label) if kind_of_column(label) else None
+        )
+        is_argument = place and re.fullmatch(r"\(\s*[rxyz]_?\w{0,2}\s*\)", place[0], re.IGNORECASE)
+        return place[0] if place and not is_argument else None
+
     def columns_of(self, kind: Kind) -> list[int]:
         return [at for at, label in enumerate(self.labels) if kind_of_column(label) == kind]
 

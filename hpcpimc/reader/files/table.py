@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +43,7 @@ class Table:
     units: dict[Kind, list[str]]  # that the file states for each
     lammps: bool = False
     choices: tuple[str, ...] = ()  # what else the reader made of the file
+    unknown: dict[Kind, str | None] = field(default_factory=dict)  # in the place of a unit
 
 
 def read_table(path: Path, keyword: str | None = None, columns: Sequence[int | str] = ()) -> Table:
@@ -71,21 +72,25 @@ def _read_columns(
     lines, rows = _rows(path, lines, labelled=bool(columns))
     width = len(rows[0])
     heading = read_heading(text[: lines[0][0] - 1], width)
-    x, y = _named(path, heading, columns, width) if columns else _usual(heading, width)
+    numeric = [n for n in range(width) if any(DATA.match(row[n]) for row in rows)]
+    is_plain = width == 2 or numeric == [0, 1]  # the rest are remarks
+    x, y = _named(path, heading, columns, width) if columns else _usual(heading, is_plain)
     choices = [f"columns {x + 1} and {y + 1}"] * (width > 2 or x > y)
     kept = _without_overflow(rows, x, y)
     if dropped := len(rows) - len(kept):
         choices.append(f"without {dropped} row(s) in the core that have no finite energy")
     wanted = (x, y, 2) if width == 3 and not columns else (x, y)
     lines, rows = [lines[at] for at in kept], [[rows[at][n] for n in wanted] for at in kept]
-    if width > 2 and not columns:
+    if not (is_plain or columns):
         if not (width == 3 and _third_is_slope(path, lines, rows)):
             raise bad_line(path, lines[0], _too_wide(heading, width))
         choices.append("since the third is their slope")
     numbers = np.array(read_numbers(path, lines, [row[:2] for row in rows]))
     units: dict[Kind, list[str]] = {"length": heading.units("length", x)}
     units["energy"] = heading.units("energy", y)
-    return Table(_ascending(path, lines, numbers), units, choices=tuple(choices))
+    unknown: dict[Kind, str | None] = {"length": heading.unknown_unit(x)}
+    unknown["energy"] = heading.unknown_unit(y)
+    return Table(_ascending(path, lines, numbers), units, False, tuple(choices), unknown)
 
 
 def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], list[list[str]]]:
@@ -132,10 +137,10 @@ def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], li
     return lines, rows
 
 
-def _usual(heading: Heading, width: int) -> tuple[int, int]:
+def _usual(heading: Heading, may_turn: bool) -> tuple[int, int]:
     """The first two columns, in the order that their labels give."""
     turned = heading.columns_of("length") == [1] and heading.columns_of("energy") == [0]
-    return (1, 0) if turned and width == 2 else (0, 1)
+    return (1, 0) if turned and may_turn else (0, 1)
 
 
 def _named(
