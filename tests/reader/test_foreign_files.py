@@ -10,8 +10,9 @@ from scipy.linalg import eigh_tridiagonal
 
 import hpcpimc
 from hpcpimc import InputError
-from hpcpimc.cli.main import dispatch
 from tests.systems import diffusion, read_request
+
+pytestmark = pytest.mark.filterwarnings("ignore:MPI was initialized in ase")
 
 INPUTS = Path(__file__).with_name("inputs")
 CLEAN = np.loadtxt(INPUTS / "clean.dat")
@@ -195,10 +196,14 @@ def test_a_borrowed_geometry_runs_with_a_warning_and_resumes_without_its_file(tm
         hpcpimc.run(job, tmp_path / "new")
 
 
-def test_check_says_what_it_understood(capsys, monkeypatch):
-    monkeypatch.setattr("mpi4py.rc.initialize", True)  # so that it is put back
-    assert dispatch(["check", str(INPUTS / "lj55.yaml")], 0) == 0
-    assert "# Read lj55.xyz: 55 atoms, in the job's reduced unit" in capsys.readouterr().out
+@pytest.mark.slow
+def test_the_commands_say_what_they_understood(shell):
+    """ASE would use MPI itself, which `check` never starts, and of which only rank 0 reads."""
+    ase.io.write(shell.folder / "a.traj", ase.Atoms("He3", TRIANGLE))
+    brief = {"path": {"action": "primitive", "slices": 4}, "run": {"equilibration": 0, "sweeps": 1}}
+    shell.write(cluster(shell.folder / "a.traj") | brief)
+    note = "a.traj: 3 atoms, in angstrom, read by ASE as traj"
+    assert note in shell("check", "job.yaml")[0] and note in shell("job.yaml", ranks=2)[1]
 
 
 def test_merge_keys(tmp_path):

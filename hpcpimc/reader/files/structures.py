@@ -1,6 +1,8 @@
 """Structure files in any format: XYZ by our own reader, and the others by ASE's."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hpcpimc.errors import InputError
@@ -45,10 +47,23 @@ def _format_of(path: Path) -> str | None:
     return form if form in ioformats and form not in ("xyz", "extxyz") else None
 
 
+@contextmanager
+def _ase_without_mpi() -> Iterator[None]:
+    """It would use MPI before that has started, or wait for ranks that read no file."""
+    from ase.parallel import DummyMPI, world
+
+    before = vars(world).get("comm")
+    vars(world)["comm"] = DummyMPI()
+    try:
+        yield
+    finally:
+        vars(world)["comm"] = before
+
+
 def _read_with_ase(path: Path, form: str) -> Frame:
     import ase.io
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _ase_without_mpi():
         warnings.simplefilter("ignore")
         atoms = ase.io.read(str(path.absolute()), -1, form, False, do_not_split_by_at_sign=True)
     assert not isinstance(atoms, list)
