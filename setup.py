@@ -125,9 +125,7 @@ def translate(extensions: list[Extension], folder: str) -> list[Extension]:
     )
 
 
-if __name__ == "__main__":  # a benchmark imports the flags
-    for variable in {"CFLAGS", "CPPFLAGS", "LDFLAGS"} & set(os.environ):
-        os.environ[variable] = shlex.join(user_flags(variable))
+def all_extensions() -> list[Extension]:
     if not Path("build/cython").exists():
         say("translating the kernels to C, and then compiling them. That takes a few minutes.")
     sources = sorted(KERNELS.rglob("*.pyx"))
@@ -137,8 +135,15 @@ if __name__ == "__main__":  # a benchmark imports the flags
         if platform.machine() == "x86_64" or "avx" not in kernel:
             extensions += vector_extensions(on_lanes, kernel)
     extensions.append(Extension(SUPPORT, ["support.c"], extra_compile_args=["-g0", *last_flags()]))
+    return translate(extensions, "build/cython")
+
+
+if __name__ == "__main__":  # a benchmark imports the flags
+    for variable in {"CFLAGS", "CPPFLAGS", "LDFLAGS"} & set(os.environ):
+        os.environ[variable] = shlex.join(user_flags(variable))
+    compiles = not {"sdist", "egg_info", "dist_info"} & set(sys.argv) or "bdist_wheel" in sys.argv
     setup(
-        ext_modules=translate(extensions, "build/cython"),
+        ext_modules=all_extensions() if compiles else [],
         cmdclass={"build_ext": BuildAloud},
         options={"build_ext": {"parallel": min(8, os.cpu_count() or 1)}},
     )
