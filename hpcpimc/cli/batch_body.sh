@@ -4,21 +4,22 @@ export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-
 # The run stops by itself before the allocation ends. Signals reach this shell; pass them on.
 run= signalled= ended=
 stop() { signalled=1 woken=1; [ -z "$run" ] || kill -USR1 "$run" 2> /dev/null; }
-trap stop USR1 USR2 HUP INT QUIT ALRM XCPU
+stops='USR1 USR2 HUP INT QUIT ALRM XCPU'
+trap stop $stops
 trap 'ended=1; stop' TERM
 
 # A job that was cancelled gets TERM, and must not come back.
 requeue() {
     for pause in 0 5 15; do  # the controller may be busy
         sleep $pause
-        [ -z "$ended" ] || exit 0
+        [ -z "$ended" ] || { requeue_if_out_of_time; exit 0; }
         scontrol requeue "$job" && exit 0
     done
     exit 1
 }
 
 # TERM also comes at the time limit. That job does come back, unless it has got nowhere.
-progress() { "${hpcpimc[@]}" status "$directory" 2> /dev/null | sed 's/.*; //'; }
+progress() { [ ! -d "$directory" ] || "${hpcpimc[@]}" status "$directory" 2>&1 | sed 's/.*; //'; }
 requeue_if_out_of_time() {
     [ "$(squeue --noheader --states=all --format=%r --jobs="$job")" = TimeLimit ] &&
         [ "$(progress)" != "$before" ] && scontrol requeue "$job"
@@ -38,8 +39,10 @@ finish() {
     if [ $code -eq 0 ]; then
         "${hpcpimc[@]}" status "$directory" && return
         code=$?
+        [ $code -ne 3 ] || requeue  # it has stopped cleanly
     fi
-    # 3 is a clean stop. A signal may also kill the launcher or a rank, as it starts or ends.
-    [ $code -eq 3 ] || [ "$(kill -l $code 2> /dev/null)" = USR1 ] || [ -n "$signalled" ] || exit $code
+    # A signal may also kill the launcher or a rank, as it starts or ends.
+    [ $code -le 128 ] || [[ " $stops " != *" $(kill -l $code 2> /dev/null) "* ]] || signalled=1
+    [ -n "$signalled" ] || exit $code
     requeue
 }

@@ -29,6 +29,12 @@ def read_start(path: Path, job: Job, folder: Folder) -> Array:
     sorted_here = ["sorted by species"] * bool(np.any(np.diff(order) < 0))
     said = ", ".join([f"{len(order)} atoms", unit, *frame.choices, *sorted_here])
     folder.notes.append(f"Read {job.system.start}: {said}")
+    hinted = [each for each in frame.hinted if each != "angstrom"]
+    if hinted and job.units == "physical" and not frame.unit:
+        folder.warnings.append(
+            f"{path} names {hinted[0]}, but not clearly as the unit of its positions. They are read "
+            f"in angstrom. If that is wrong, write `units: {hinted[0]}` in its title."
+        )
     if frame.sides is not None and (box := job.system.box):
         sides = size * frame.sides[: len(box.lengths)]
         if not np.allclose(sides, box.lengths, rtol=1e-3):

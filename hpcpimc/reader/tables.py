@@ -67,6 +67,13 @@ def _unit(
     key, file = f"{kind}_unit", keys.get("file")
     given: str | None = keys.get(key)
     stated = table.units[kind] if physical else []
+    unknown = table.unknown.get(kind) if physical else None
+    if unknown and unknown.startswith("["):  # round brackets also hold remarks
+        if given:
+            return given
+        raise InnerKeyError(
+            (key,), f"{file} heads its {kind} with {unknown}, which is no known unit. Name it here."
+        )
     if model := next((unit for unit in stated if unit in MODEL_UNITS), None):
         raise InnerKeyError(
             ("file",),
@@ -89,11 +96,13 @@ def _unit(
             "this LAMMPS table does not name physical units. Give length_unit and "
             "energy_unit: angstrom and kcal/mol for `real`, angstrom and eV for `metal`.",
         )
-    if physical and not (given or stated) and (unknown := table.unknown.get(kind)):
-        problem = f"{file} heads its {kind} with {unknown}, which is no unit that is known here."
-        if unknown.startswith("["):  # round brackets also hold remarks
-            raise InnerKeyError((key,), f"{problem} Name the unit with this key.")
-        folder.warnings.append(f"{problem} If it is not the job's own, name it with {key}.")
+    if physical and not (given or stated):
+        own = quantities.KINDS[kind][0]
+        if named := unknown or " and ".join(u for u in table.hinted.get(kind, ()) if u != own):
+            folder.warnings.append(
+                f"{file} has {named} above its rows, which is not clearly a unit of its {kind}s. "
+                f"They are read in {own}. If that is wrong, set {key}."
+            )
     return given or next(iter(stated), None)
 
 

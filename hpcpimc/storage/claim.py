@@ -19,6 +19,7 @@ from hpcpimc.errors import InputError, StorageError
 
 BEAT_SECONDS = 3.0
 PATIENCE_SECONDS = 30.0  # or five of the holder's longest silences, if sweeps are that slow
+MOST_PATIENCE_SECONDS = 300.0  # a job that was once suspended must not block for hours
 CLOCK_SKEW_SECONDS = 60.0  # between nodes
 
 
@@ -31,6 +32,10 @@ class Claim:
         earlier = self._numbers()
         if earlier:
             self._outwait(self._file(max(earlier)), tell)
+            if not self._file(max(earlier)).exists():  # it was released, and may be taken again
+                earlier = self._numbers()
+                if earlier:
+                    raise taken(folder.parent)
         self._number = max(earlier, default=0) + 1
         try:
             self._write("x")
@@ -49,12 +54,13 @@ class Claim:
 
     def confirm(self) -> None:
         """Raises StorageError if it was silent for so long that another launch took over."""
-        if not self._is_own() or self._file(self._number + 1).exists():
+        if not self._is_own() or os.path.exists(self._file(self._number + 1)):
             raise StorageError(
                 f"another launch has taken over {self._folder.parent} while this one stood still, "
                 "or its files were removed. This one stops, and writes nothing more."
             )
-        self._patience = max(self._patience, 5 * (time.monotonic() - self._last_beat))
+        silence = time.monotonic() - self._last_beat
+        self._patience = max(self._patience, min(5 * silence, MOST_PATIENCE_SECONDS))
         with suppress(OSError):
             self._write("r+")
 
@@ -85,7 +91,9 @@ class Claim:
                 raise taken(self._folder.parent, f", on {host}")
 
     def _is_own(self) -> bool:
-        return _read(self._file(self._number)).get("token") == self._token
+        """A file that cannot be read just now is no sign of another launch."""
+        file = self._file(self._number)
+        return _read(file).get("token", self._token) == self._token and not _is_gone(file)
 
     def _file(self, number: int) -> Path:
         return self._folder / f"claim-{number}"
@@ -107,6 +115,14 @@ def _read(file: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError, TypeError):
         return dict(json.loads(file.read_text()))
     return {}
+
+
+def _is_gone(file: Path) -> bool:
+    try:
+        file.stat()
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+    return False
 
 
 def _system() -> str:

@@ -102,7 +102,7 @@ def test_a_signal_stops_the_run_and_only_a_cancelled_job_stays_away(
 
 
 @pytest.mark.parametrize(
-    "launcher", ["kill -USR1 $PPID; exec sleep 60", "kill -HUP $PPID; exit 1", "kill -USR1 $$"]
+    "launcher", ["kill -USR1 $PPID; exec sleep 60", "kill -HUP $PPID; exit 1", "kill -USR2 $$"]
 )
 def test_a_launcher_that_dies_of_a_signal_is_requeued(shell, write_script, launcher):
     stand_in(shell, "launcher", launcher)
@@ -143,6 +143,15 @@ def test_an_error_is_not_requeued(shell, write_script):
     write_script("job.yaml")
     shell.write(small_cluster() | {"temperatures": -1})
     assert start(shell, SLURM_JOB_ID="12").wait(timeout=60) == 2
+    assert not (shell.folder / "requeued").exists()
+
+
+@pytest.mark.parametrize("code", [3, 10, 137])
+def test_no_failure_of_the_launcher_passes_for_a_clean_stop(shell, write_script, code):
+    stand_in(shell, "launcher", f"exit {code}")
+    shell.write(small_cluster())
+    write_script("job.yaml", "--launcher", "launcher")
+    assert start(shell, SLURM_JOB_ID="12").wait(timeout=60) == code
     assert not (shell.folder / "requeued").exists()
 
 

@@ -82,7 +82,11 @@ def test_a_unit_that_is_not_known_is_never_passed_over(tmp_path):
     with pytest.raises(InputError, match=r"energy_unit: .* with \[clicks\]"):
         points(tmp_path / "v.dat")
     np.testing.assert_allclose(points(tmp_path / "v.dat", energy_unit="K"), CLEAN)
-    for heading, warnings in {"r V(Aziz)": 1, "r V(r)": 0}.items():
+    for heading in ("R/bohr  10^6 V/Eh", "r  V(hartree) x 10^6", "V in 1e-6 hartree"):
+        np.savetxt(tmp_path / "v.dat", CLEAN, header=heading)
+        with pytest.raises(InputError, match=r"energy_unit: .* with \[1"):
+            points(tmp_path / "v.dat")
+    for heading, warnings in {"r V(Aziz)": 1, "r V(r)": 0, "computed in hartree": 1}.items():
         np.savetxt(tmp_path / "v.dat", CLEAN, header=heading)
         assert len(read_request(pair(tmp_path / "v.dat")).folder.warnings) == warnings
 

@@ -13,3 +13,4 @@ class Frame:
     masses: Array | None = None
     sides: Array | None = None  # of a periodic cell
     choices: tuple[str, ...] = ()  # what else the reader made of the file
+    hinted: tuple[str, ...] = ()  # units that it names, but not as that of the positions

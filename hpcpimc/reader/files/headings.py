@@ -8,6 +8,7 @@ from hpcpimc.reader.files.stated_units import (
     Kind,
     is_only_units,
     kind_of_column,
+    scale_factor,
     stated_units,
 )
 
@@ -22,7 +23,7 @@ LABEL = re.compile(
 @dataclass(frozen=True)
 class Heading:
     labels: list[str]  # one for each column, or none
-    remarks: list[str]
+    remarks: list[str]  # every line, that of the labels too
 
     def units(self, kind: Kind, column: int) -> list[str]:
         """Those in the column's own label, or else those of the remarks."""
@@ -31,14 +32,16 @@ class Heading:
         own = stated_units([label], kind) or stated_units([unnamed], kind)
         return own or stated_units(self.remarks, kind)
 
-    def unknown_unit(self, column: int) -> str | None:
-        """What stands where the column's label would have its unit, with any bracket."""
+    def unknown_unit(self, kind: Kind, column: int) -> str | None:
+        """A power of ten in square brackets, or else what stands where a label has its unit."""
         label = self.labels[column] if self.labels else ""
-        place = (
-            re.search(r"(?:\[[^][]+\]|\([^()]+\)|/.+)$", label) if kind_of_column(label) else None
-        )
-        is_argument = place and re.fullmatch(r"\(\s*[rxyz]_?\w{0,2}\s*\)", place[0], re.IGNORECASE)
-        return place[0] if place and not is_argument else None
+        for line in (label, *self.remarks):
+            if factor := scale_factor(line, kind):
+                return f"[{factor}]"
+        place = re.search(r"(?:\[[^][]+\]|\([^()]+\)|/.+|_cm)$", label)
+        if self.units(kind, column) or not (place and kind_of_column(label)):
+            return None
+        return None if re.fullmatch(r"\(\s*[rxyz]_?\w{0,2}\s*\)", place[0], re.I) else place[0]
 
     def columns_of(self, kind: Kind) -> list[int]:
         return [at for at, label in enumerate(self.labels) if kind_of_column(label) == kind]
@@ -60,7 +63,12 @@ class Heading:
 def read_heading(above: list[str], width: int) -> Heading:
     """`above` are the whole lines before the first row, comments included."""
     lines = [line[:LONGEST].strip().lstrip("#%!").strip() for line in above[-MOST_LINES:]]
-    lines = [line for line in lines if re.search(r"[^\W\d_]", line)]
+    is_numbers = [bool(re.fullmatch(r"[-+.,;\s\de]*\d\.\d[-+.,;\s\de]*", each)) for each in lines]
+    lines = [  # names above a comment's own numbers do not head the table
+        line
+        for line, heads_numbers in zip(lines, [*is_numbers[1:], False], strict=False)
+        if re.search(r"[^\W\d_]", line) and not heads_numbers
+    ]
     axes = dict(re.findall(r'^@\s*([xy])axis\s+label\s+"(.*)"', "\n".join(lines), re.MULTILINE))
     if axes:  # Grace
         labels = [axes.get("x", ""), *[axes.get("y", "")] * (width - 1)]
@@ -70,13 +78,11 @@ def read_heading(above: list[str], width: int) -> Heading:
     candidates = named or [at for at, each in enumerate(splits) if each]
     if not candidates:
         return Heading([], lines)
-    at, end = candidates[-1], candidates[-1] + 1
-    labels = splits[at]
+    labels, end = splits[candidates[-1]], candidates[-1] + 1
     if end < len(lines) and splits[end] and any(map(is_only_units, splits[end])):
-        units, end = (unit.strip("()[]") for unit in splits[end]), end + 1
+        units = (unit.strip("()[]") for unit in splits[end])
         labels = [f"{name} [{unit}]" for name, unit in zip(labels, units, strict=True)]
-    is_prose = not all(map(kind_of_column, labels)) and width == 2
-    return Heading(labels, lines if is_prose else lines[:at] + lines[end:])
+    return Heading(labels, lines)
 
 
 def _labels(line: str, width: int) -> list[str]:

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 Kind = Literal["length", "energy"]
 
-INVERSE = r"\s*(?:\^|\*\*)?\s*[({]?\s*[-⁻]\s*[1¹](?:\})?"
+INVERSE = r"\s*(?:\^|\*\*)?\s*[({]?\s*[-⁻\N{EN DASH}]\s*[1¹](?:\})?"
 PER_MOLE = rf"(?:\s*[.*·]?\s*mol{INVERSE}|\s*(?:/|_|per|_per_)?\s*mole?)"
-MICRO = "(?:u|µ|μ|micro-?)"
+MICRO = "(?:u|µ|μ|micro[- ]?)"
 HARTREE = r"(?:hartrees?(?![- ]fock)|E_?h|Ha)"
 # By the name under which `quantities` knows each. Where one begins another, the longer is first.
 SPELLINGS: dict[Kind, dict[str, str]] = {
@@ -17,8 +17,8 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
         "kJ/mol": "kJ" + PER_MOLE + "?",
         "cal/mol": "cal" + PER_MOLE,
         "J/mol": "J" + PER_MOLE,
-        "cm^-1": rf"cm{INVERSE}|1\s*/\s*cm|cm_?1|inv_?cm|wave\s?numbers?",
-        "millihartree": rf"(?:m|milli-?){HARTREE}|mH",
+        "cm^-1": rf"cm{INVERSE}|1\s*/\s*cm|cm_?1|inv(?:erse)?[_ ]?cm|wave\s?numbers?",
+        "millihartree": rf"(?:m|milli[- ]?){HARTREE}|mH",
         "microhartree": rf"{MICRO}(?:{HARTREE}|H)",
         "hartree": HARTREE,
         "rydberg": "Ryd?|rydbergs?",
@@ -49,34 +49,61 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
 ATOMIC = r"a\.\s?u\.?|(?-i:au|AU)|atomic[ _]units?"
 ATOMIC_UNITS: dict[Kind, str] = {"length": "bohr", "energy": "hartree"}
 MODEL_UNITS = ("sigma", "epsilon")  # whose size a file does not give
-ANY = "|".join([*(each for kind in SPELLINGS.values() for each in kind.values()), ATOMIC])
+ANY = "|".join([ATOMIC, *(each for kind in SPELLINGS.values() for each in kind.values())])
 UNIT = re.compile(rf"(?<![^\W_])(?:{ANY})(?![^\W_])", re.IGNORECASE)
 
 SUBSCRIPT = r"(?:_?(?:\d+|ij|int|pot|pair|tot|total)|_\w+?)?"
 QUANTITIES: dict[Kind, str] = {
     "length": rf"(?:[rxyzd]|dist|distance|separation|length|radius|position|pos|coord(?:inate)?"
-    rf"|geometry|xyz)s?{SUBSCRIPT}",
+    rf"|geometry)s?{SUBSCRIPT}",
     "energy": rf"(?:d?[veuw]|phi|pmf|pot|potentials?|energy|energies){SUBSCRIPT}"
     r"(?:\s*\((?:[rxyz]|[^()]{4,20})\))?(?:\s*/\s*(?:k_?b?|hc))?",
 }
-MARK = r"(?:\s*(?:[-(\[{/_,:=\"']|\b(?:is|are|given|in|of|units?)\b))*\s*"
-OF_ANOTHER = r"\b(?:f|forces?|t|temp\w*|cell|lattice|box|vel\w*|c_?\d+|err\w*|depth|dipole)"
+MARK = r"(?:\s*(?:[-(\[{/_,.:=\"']|\b(?:is|are|given|in|of|units?)\b))*\s*"
+VALUE = r"\d\.\d|\de[-+]?\d|[=:]\s*[-+]?\d"
+# A line with one of these may speak of something else, or of an earlier form of the numbers.
+ASIDE = (
+    rf"{VALUE}|\b(?:from|orig\w*|conver\w*|multipl\w*|comput\w*|calcul\w*|coeff\w*|c_?\d+|forces?"
+    r"|grad\w*|time|temp\w*|t|cell|lattice|box|vel\w*|err\w*|depth|dipole|step\s+size|zpe|de|re)\b"
+)
+SCALE = (
+    r"\b10\s*(?:\^|\*\*)\s*[({]?-?\d+|\b10[⁻¹²³⁴⁵⁶]+|\b1e[-+]?\d+|\b10{2,}\s*[*x×]|[*x×]\s*10{2,}"
+)
+CONVERTED = r"\b(?:converted|scaled|changed)\b.*\b(?:in)?to\s+"
 
 
 class Mention(NamedTuple):
     kind: Kind
     unit: str
-    weight: int  # 3: the outcome of a conversion; 2: of a named quantity; 1: of the whole file
+    weight: int  # 3: the outcome of a conversion; 2: of a named quantity; 1: of all; 0: unclear
 
 
 def stated_units(lines: Iterable[str], kind: Kind, bare: bool = False) -> list[str]:
     """The units of that kind which the lines state most plainly. Several leave it unclear.
 
-    A `bare` name in the middle of a sentence counts too, unless it is a single letter.
+    A `bare` name in a plain sentence counts too, if it is no abbreviation.
     """
     found = [each for line in lines for each in _mentions(line, bare) if each.kind == kind]
-    most = max((each.weight for each in found), default=0)
+    most = max([1, *(each.weight for each in found)])
     return list(dict.fromkeys(each.unit for each in found if each.weight == most))
+
+
+def hinted_units(lines: Iterable[str], kind: Kind) -> list[str]:
+    """Those that the lines name at all, but as the unit of a number, and so may have meant."""
+    found = (each for line in lines for each in _mentions(line, bare=False) if each.kind == kind)
+    return list(dict.fromkeys(each.unit for each in found if each.unit not in MODEL_UNITS))
+
+
+def scale_factor(line: str, kind: Kind) -> str | None:
+    """The power of ten in a phrase such as `10^6 V/Eh`, or `V in 1e-6 hartree`."""
+    factor = re.search(SCALE, line) if "=" not in line else None
+    if not factor:
+        return None
+    before, after = line[: factor.start()], line[factor.end() :].lstrip(" *x×")
+    quantity = rf"(?<![^\W_])(?:{QUANTITIES[kind]}){MARK}"
+    follows = _ends(before, rf"{quantity}(?:(?:{ANY})[)\]]?)?\s*[*x×]?\s*")
+    leads = kind_of_column(after)
+    return factor[0].strip() if leads == kind or (follows and not leads) else None
 
 
 def kind_of_column(label: str) -> Kind | None:
@@ -94,49 +121,68 @@ def is_only_units(text: str) -> bool:
 def _mentions(line: str, bare: bool) -> Iterator[Mention]:
     line = re.sub(r"(?<![\w.^-])\d[:.)]\s*(?=[A-Za-z])", " ", line)  # the numbers of columns
     line = re.sub(r"\\(?:mathrm|text)\{([^{}]*)\}|[$\\]", r"\1", line)  # LaTeX
-    listing = is_only_units(line) and len(line.strip("# ")) > 1
-    listing |= bool(re.search(r"\bunits?\s*[:=]", line, re.IGNORECASE))
     for match in UNIT.finditer(line):
         before, after = line[: match.start()][-60:], line[match.end() :]
-        if _is_incidental(before, after):
-            continue
-        for kind, unit in _meanings(match[0]):
-            other: Kind = "length" if kind == "energy" else "energy"
-            if _ends(before, r"\b(?:convert|scal|chang)\w*\b.*\b(?:in)?to\s+"):
-                yield Mention(kind, unit, 3)
-            elif _ends(before, rf"(?<![^\W_])(?:{QUANTITIES[kind]}){MARK}"):
-                yield Mention(kind, unit, 2)
-            elif _ends(before, rf"(?:(?<![^\W_])(?:{QUANTITIES[other]})|{OF_ANOTHER}){MARK}"):
-                continue
-            elif listing or _is_marked(before, match[0], after) or (bare and len(match[0]) > 2):
-                yield Mention(kind, unit, 1)
+        if not _is_incidental(before, after):
+            for kind, unit in _meanings(match[0]):
+                weight = _weight(kind, line, before, match[0], after, bare)
+                if weight or len(match[0]) > 1:
+                    yield Mention(kind, unit, weight)
 
 
-def _meanings(word: str) -> Iterable[tuple[Kind, str]]:
+def _weight(kind: Kind, line: str, before: str, word: str, after: str, bare: bool) -> int:
+    def follows(each: Kind) -> bool:
+        return _ends(before, rf"(?<![^\W_])(?:{QUANTITIES[each]}){MARK}")
+
+    if _ends(before, rf"{CONVERTED}|(?<![^\W_])(?:{ANY})\s*(?:to|-+>)\s*"):
+        return 3
+    if _meanings(word)[0][1] in MODEL_UNITS:  # which also stand in formulas
+        return 2 * (follows(kind) and _ends(before, r"(?:[(\[/]|\bin|\bof)\s*"))
+    if follows(kind):
+        return 2
+    if len(_meanings(word)) > 1 and follows("energy" if kind == "length" else "length"):
+        both = rf"(?<![^\W_])(?:{QUANTITIES[kind]})\s*(?:and|,|&)|\bpotentials?\b"
+        return int(bool(re.search(both, before, re.IGNORECASE)) and not bare)
+    if _ends(before, r"(?<![\w-])units?\s*[:=][^=:]*") or (
+        is_only_units(line) and len(line.strip("# ")) > 1
+    ):
+        return 1
+    if re.search(ASIDE, line, re.IGNORECASE):
+        return 0
+    stands_free = re.search(r"(?:^|\s)$", before) and re.match(r"[.,;]?(?:$|\s)", after)
+    is_plain = bare and bool(stands_free) and len(word) > 3 and not _ends(before, r"\bper\s+")
+    return int(is_plain or _is_marked(before, word, after))
+
+
+def _meanings(word: str) -> list[tuple[Kind, str]]:
     for kind, units in SPELLINGS.items():
         for unit, pattern in units.items():
             if re.fullmatch(pattern, word, re.IGNORECASE):
                 return [(kind, unit)]
-    return ATOMIC_UNITS.items()
+    return list(ATOMIC_UNITS.items())
 
 
 def _is_incidental(before: str, after: str) -> bool:
-    """Part of a value, as in `10.8 K` or `eps/K = 10.8`, or of a compound unit, as in `eV/A`."""
+    """Part of a value, as in `10.8 K` or `eps/K = 10.8`, or of a force's unit, as in `eV/A`."""
+    energies, lengths = ("|".join(SPELLINGS[kind].values()) for kind in ("energy", "length"))
     return bool(
-        _ends(before, rf"(?<![\w^{{(-])[-+]?\d[-+\d.:e]*\s*|\bfrom\s+|(?<![^\W_])(?:{ANY})\s*/\s*")
-        or re.match(r"[)\]}]?\s*[=:]\s*[-+.]?\d|\s*\^?-?\d\b|[⁻²³]", after)
-        or re.match(rf"\s*/\s*(?:{ANY})(?![^\W_])", after, re.IGNORECASE)
+        _ends(before, r"(?<![\w^{(-])[-+]?\d(?:[-+\d.:e]*\s*|\d*\.[-+\de]+\s*[(\[]\s*)|\bfrom\s+")
+        or _ends(before, rf"(?<![^\W_])(?:{energies})\s*/\s*")
+        or re.match(r"[)\]}]?\s*(?:[=:]\s*[-+.]?\d|[-+]?\d+\.\d)|\s*\^?-?\d\b|[⁻²³]", after)
+        or re.match(rf"\s*/\s*(?:{lengths})(?![^\W_])", after, re.IGNORECASE)
     )
 
 
 def _is_marked(before: str, word: str, after: str) -> bool:
-    if re.search(r"[(\[{]\s*$", before) and re.match(r"\s*[)\]}]", after):
-        return True
-    if word.lower() in MODEL_UNITS:
+    """In brackets, alone or in a list, or after `in`."""
+    others = rf"(?:(?:{ANY})\s*(?:and|,|/)\s*)?"
+    if word in ("CM", "PM", "FM"):  # a centre of mass, or a time of day
         return False
-    introduction = rf"\b(?:in|units\s+(?:of|are))\s+(?:(?:{ANY})\s*(?:and|,)\s*)?"
+    if _ends(before, rf"[(\[{{]\s*{others}") and re.match(r"\s*[)\]},/]", after):
+        return True
     ends_phrase = len(word) > 1 or bool(re.match(r"\s*(?:$|[,;)]|and\b)", after))
-    return (ends_phrase and _ends(before, introduction)) or word.lower().startswith("atomic")
+    is_introduced = _ends(before, rf"\b(?:in|units\s+(?:of|are))\s+{others}")
+    return (ends_phrase and is_introduced) or word.lower().startswith("atomic")
 
 
 def _ends(text: str, pattern: str) -> bool:

@@ -1,5 +1,6 @@
 """Structure files in any format: XYZ by our own reader, and the others by ASE's."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,8 @@ from pathlib import Path
 
 from hpcpimc.errors import InputError
 from hpcpimc.reader.files.frame import Frame
+from hpcpimc.reader.files.lammps import UNITS
+from hpcpimc.reader.files.stated_units import stated_units
 from hpcpimc.reader.files.xyz import read_xyz
 
 PLAIN_ENDINGS = (".xyz", ".extxyz", ".txt", ".dat", ".csv")
@@ -47,6 +50,15 @@ def _format_of(path: Path) -> str | None:
     return form if form in ioformats and form not in ("xyz", "extxyz") else None
 
 
+def _unit(path: Path) -> str:
+    """ASE converts a format's fixed unit to angstrom, but not one that a remark names."""
+    with path.open(errors="replace") as file:
+        head = file.read(2000)
+    if style := re.search(r"\bunits = (\w+)", head):  # as LAMMPS writes it
+        return {**UNITS, "nano": ("nm", "")}.get(style[1], ("angstrom",))[0]
+    return next(iter(stated_units(re.findall(r"positions\{\w+\}", head), "length")), "angstrom")
+
+
 @contextmanager
 def _ase_without_mpi() -> Iterator[None]:
     """It would use MPI before that has started, or wait for ranks that read no file."""
@@ -73,7 +85,7 @@ def _read_with_ase(path: Path, form: str) -> Frame:
     return Frame(
         atoms.positions,
         names,
-        "angstrom",
+        _unit(path),
         atoms.arrays.get("masses"),
         atoms.cell.lengths() if atoms.pbc.all() else None,
         (f"read by ASE as {form}, in its last frame",),

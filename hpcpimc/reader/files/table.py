@@ -22,7 +22,7 @@ from hpcpimc.reader.files.columns import (
     whole_lines,
 )
 from hpcpimc.reader.files.headings import Heading, read_heading
-from hpcpimc.reader.files.stated_units import Kind, stated_units
+from hpcpimc.reader.files.stated_units import Kind, hinted_units, stated_units
 
 FEWEST_POINTS = 6
 MOST_POINTS = 100_000
@@ -44,6 +44,7 @@ class Table:
     lammps: bool = False
     choices: tuple[str, ...] = ()  # what else the reader made of the file
     unknown: dict[Kind, str | None] = field(default_factory=dict)  # in the place of a unit
+    hinted: dict[Kind, list[str]] = field(default_factory=dict)  # named, but not as its units
 
 
 def read_table(path: Path, keyword: str | None = None, columns: Sequence[int | str] = ()) -> Table:
@@ -88,9 +89,10 @@ def _read_columns(
     numbers = np.array(read_numbers(path, lines, [row[:2] for row in rows]))
     units: dict[Kind, list[str]] = {"length": heading.units("length", x)}
     units["energy"] = heading.units("energy", y)
-    unknown: dict[Kind, str | None] = {"length": heading.unknown_unit(x)}
-    unknown["energy"] = heading.unknown_unit(y)
-    return Table(_ascending(path, lines, numbers), units, False, tuple(choices), unknown)
+    unknown: dict[Kind, str | None] = {"length": heading.unknown_unit("length", x)}
+    unknown["energy"] = heading.unknown_unit("energy", y)
+    hinted = {kind: hinted_units(heading.remarks, kind) for kind in units}
+    return Table(_ascending(path, lines, numbers), units, False, tuple(choices), unknown, hinted)
 
 
 def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], list[list[str]]]:
@@ -102,8 +104,10 @@ def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], li
         like_last = len(cells) == len(cells_of(lines[-1][1], separator_of(lines[-1][1])))
         return bool(DATA.match(line)) or (numbers > 1 and like_last)
 
-    lines = [line for line in lines if not line[1].startswith("@")]  # Grace's settings
-    if lines and lines[-1][1].lower() in ("&", "e", "end"):
+    lines = [  # without Grace's settings, or Fortran's comments
+        (place, re.sub(r"\s+!.*", "", line)) for place, line in lines if not line.startswith("@")
+    ]
+    if lines and re.fullmatch(r"&|e|end|[-=\s]{3,}", lines[-1][1], re.IGNORECASE):
         lines.pop()
     if second := next((line for line in lines if line[1] == "&"), None):
         raise bad_line(path, second, "begins a second set of data. Keep only one.")
@@ -140,7 +144,8 @@ def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], li
 def _usual(heading: Heading, may_turn: bool) -> tuple[int, int]:
     """The first two columns, in the order that their labels give."""
     turned = heading.columns_of("length") == [1] and heading.columns_of("energy") == [0]
-    return (1, 0) if turned and may_turn else (0, 1)
+    is_sentence = any(re.search(r"\sin\s", label) for label in heading.labels)
+    return (1, 0) if turned and may_turn and not is_sentence else (0, 1)
 
 
 def _named(

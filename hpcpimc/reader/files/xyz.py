@@ -21,7 +21,7 @@ from hpcpimc.reader.files.columns import (
 )
 from hpcpimc.reader.files.frame import Frame
 from hpcpimc.reader.files.headings import read_heading
-from hpcpimc.reader.files.stated_units import stated_units
+from hpcpimc.reader.files.stated_units import hinted_units, stated_units
 
 NAME_COLUMNS = ("name", "species", "element", "symbol", "atom", "type")  # the best first
 
@@ -56,6 +56,7 @@ def read_xyz(path: Path, count: int) -> Frame:
         None if columns.mass is None else numbers([columns.mass])[:, 0],
         _sides(above),
         (f"the last of {len(frames)} frames",) * (len(frames) > 1),
+        tuple(hinted_units(above, "length")),
     )
 
 
@@ -127,6 +128,8 @@ def _declared(path: Path, above: list[str], width: int) -> Columns | None:
                 f"{path}: Properties={match[1]} must have pos:R:3, and describe all {width} "
                 "columns of its atoms. Correct it."
             )
+    if labels.count("z") == 2:  # the first is the atomic number
+        labels[labels.index("z")] = "type"
     if not all(labels.count(axis) == 1 for axis in "xyz"):
         return None
     names = [labels.index(each) for each in NAME_COLUMNS if each in labels]
@@ -144,19 +147,21 @@ def _usual(path: Path, atoms: list[Line], rows: list[list[str]]) -> Columns:
     def are_all(column: int, pattern: str) -> bool:
         return all(re.fullmatch(pattern, cell) for cell in columns[column])
 
-    def follows_name(column: int) -> bool:
+    def follows_name(column: int, name: int = 0) -> bool:
         """As a mass or a charge does."""
-        pairs = set(zip(columns[0], columns[column], strict=True))
-        return len(pairs) == len(set(columns[0])) < len(rows) and not are_all(column, "[-+0.,]*")
+        pairs = set(zip(columns[name], columns[column], strict=True))
+        return len(pairs) == len(set(columns[name])) < len(rows) and not are_all(column, "[-+0.,]*")
 
     width, (_, line) = len(columns), atoms[0]
     if width > 4 and separator_of(line) == "," and "." not in line:
         raise bad_line(path, atoms[0], "may have decimal commas. Use decimal points.")
     if width == 3:
         return Columns([0, 1, 2])
+    usual = Columns([1, 2, 3], name=0)
     if not _is_number(rows[0][1]) and width > 4:
-        return Columns([2, 3, 4], name=int(are_all(0, "[0-9]+")))
-    if _is_number(rows[0][0]):
+        usual = Columns([2, 3, 4], name=int(are_all(0, "[0-9]+")))
+        clear = width == 5 or not follows_name(2, usual.name or 0)
+    elif _is_number(rows[0][0]):
         counts_up = len(rows) > 1 and columns[0] == tuple(map(str, range(len(rows))))
         clear = width == 4 and (counts_up or are_all(0, "[1-9][0-9]*"))
     else:
@@ -165,7 +170,7 @@ def _usual(path: Path, atoms: list[Line], rows: list[list[str]]) -> Columns:
     if not clear:
         fix = "keep only a name and then x, y and z, or head the columns, as in `name mass x y z`."
         raise bad_line(path, atoms[0], f"is ambiguous: {fix}")
-    return Columns([1, 2, 3], name=0)
+    return usual
 
 
 def _unit(path: Path, above: list[str]) -> str | None:
