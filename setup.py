@@ -26,6 +26,7 @@ SUPPORT = "hpcpimc.kernels.support"
 FLAGS = ["-O3", "-g0", "-fno-strict-aliasing", "-fno-wrapv"]
 FLAGS.append("-Wno-unused-function")  # Cython writes a converter for each shared struct
 # Cython's `inline` is only a hint, and a call in the pair loop would spill its vectors.
+# Before Cython 3.3, some of its own inline functions recurse, which GCC then refuses.
 FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
 FAST_MATHS = ("-ffast-math", "-funsafe-math-optimizations", "-ffp-model=fast", "-fp-model=fast")
 LANE_FLAGS = {

@@ -32,8 +32,8 @@ def read_start(path: Path, job: Job, folder: Folder) -> Array:
     hinted = [each for each in frame.hinted if each != "angstrom"]
     if hinted and job.units == "physical" and not frame.unit:
         folder.warnings.append(
-            f"{path} names {hinted[0]}, but not clearly as the unit of its positions. They are read "
-            f"in angstrom. If that is wrong, write `units: {hinted[0]}` in its title."
+            f"{path} names {hinted[0]}, but not clearly as the unit of its positions. They are "
+            f"read in angstrom. If that is wrong, write `units: {hinted[0]}` in its title."
         )
     if frame.sides is not None and (box := job.system.box):
         sides = size * frame.sides[: len(box.lengths)]

@@ -100,8 +100,8 @@ def _unit(
         own = quantities.KINDS[kind][0]
         if named := unknown or " and ".join(u for u in table.hinted.get(kind, ()) if u != own):
             folder.warnings.append(
-                f"{file} has {named} above its rows, which is not clearly a unit of its {kind}s. "
-                f"They are read in {own}. If that is wrong, set {key}."
+                f"{file} has {named} above its rows, which is not clearly its unit of {kind}. "
+                f"It is read in {own}. If that is wrong, set {key}."
             )
     return given or next(iter(stated), None)
 

@@ -28,8 +28,12 @@ class Heading:
     def units(self, kind: Kind, column: int) -> list[str]:
         """Those in the column's own label, or else those of the remarks."""
         label = self.labels[column] if self.labels else ""
-        unnamed = re.sub(r"^[^\W_]+", "r" if kind == "length" else "V", label)
-        own = stated_units([label], kind) or stated_units([unnamed], kind)
+        if kind == "energy":  # whose `cm` can only be short for its inverse
+            label = re.sub(r"(?<=[(\[V_])/?cm(?=[)\]]?$)", " cm-1", label)
+        ending = re.search(r"(?:[(\[][^()[\]]*[)\]]|[/_][^/_]+)$", label)
+        is_name = len(label.split()) < 4 and " in " not in label
+        renamed = ["r" if kind == "length" else "V", ending[0] if ending and is_name else ""]
+        own = stated_units([label], kind) or stated_units(["".join(renamed)], kind)
         return own or stated_units(self.remarks, kind)
 
     def unknown_unit(self, kind: Kind, column: int) -> str | None:
@@ -38,7 +42,7 @@ class Heading:
         for line in (label, *self.remarks):
             if factor := scale_factor(line, kind):
                 return f"[{factor}]"
-        place = re.search(r"(?:\[[^][]+\]|\([^()]+\)|/.+|_cm)$", label)
+        place = re.search(r"(?:\[[^][]+\]|\([^()]+\)|/.+)$", label)
         if self.units(kind, column) or not (place and kind_of_column(label)):
             return None
         return None if re.fullmatch(r"\(\s*[rxyz]_?\w{0,2}\s*\)", place[0], re.I) else place[0]

@@ -13,14 +13,16 @@ HARTREE = r"(?:hartrees?(?![- ]fock)|E_?h|Ha)"
 # By the name under which `quantities` knows each. Where one begins another, the longer is first.
 SPELLINGS: dict[Kind, dict[str, str]] = {
     "energy": {
-        "kcal/mol": "kcal" + PER_MOLE + "?",
-        "kJ/mol": "kJ" + PER_MOLE + "?",
+        "kcal/mol": "(?:kcal|kilocalories?)" + PER_MOLE + "?",
+        "kJ/mol": "(?:kJ|kilojoules?)" + PER_MOLE + "?",
         "cal/mol": "cal" + PER_MOLE,
-        "J/mol": "J" + PER_MOLE,
-        "cm^-1": rf"cm{INVERSE}|1\s*/\s*cm|cm_?1|inv(?:erse)?[_ ]?cm|wave\s?numbers?",
+        "J/mol": "J(?:oules?)?" + PER_MOLE,
+        "cm^-1": rf"cm{INVERSE}|1\s*/\s*cm|cm_?1|"
+        r"(?:inv(?:erse)?|reciprocal)[_ ]?(?:cm|centimet\w+)|wave\s?numbers?",
         "millihartree": rf"(?:m|milli[- ]?){HARTREE}|mH",
         "microhartree": rf"{MICRO}(?:{HARTREE}|H)",
         "hartree": HARTREE,
+        "millirydberg": "mRyd?",
         "rydberg": "Ryd?|rydbergs?",
         "MeV": "(?-i:MeV)",
         "meV": "meV",
@@ -64,7 +66,8 @@ VALUE = r"\d\.\d|\de[-+]?\d|[=:]\s*[-+]?\d"
 # A line with one of these may speak of something else, or of an earlier form of the numbers.
 ASIDE = (
     rf"{VALUE}|\b(?:from|orig\w*|conver\w*|multipl\w*|comput\w*|calcul\w*|coeff\w*|c_?\d+|forces?"
-    r"|grad\w*|time|temp\w*|t|cell|lattice|box|vel\w*|err\w*|depth|dipole|step\s+size|zpe|de|re)\b"
+    r"|grad\w*|time|temp\w*|(?<!\()d?t|cell|lattice|box|side|vel\w*|err\w*|depth|dipole|zpe|de|re"
+    r"|fit\w*|measur\w*|niels)\b"
 )
 SCALE = (
     r"\b10\s*(?:\^|\*\*)\s*[({]?-?\d+|\b10[⁻¹²³⁴⁵⁶]+|\b1e[-+]?\d+|\b10{2,}\s*[*x×]|[*x×]\s*10{2,}"
@@ -99,7 +102,7 @@ def scale_factor(line: str, kind: Kind) -> str | None:
     factor = re.search(SCALE, line) if "=" not in line else None
     if not factor:
         return None
-    before, after = line[: factor.start()], line[factor.end() :].lstrip(" *x×")
+    before, after = line[: factor.start()].removesuffix(" x "), line[factor.end() :].lstrip(" *x×")
     quantity = rf"(?<![^\W_])(?:{QUANTITIES[kind]}){MARK}"
     follows = _ends(before, rf"{quantity}(?:(?:{ANY})[)\]]?)?\s*[*x×]?\s*")
     leads = kind_of_column(after)
@@ -120,6 +123,7 @@ def is_only_units(text: str) -> bool:
 
 def _mentions(line: str, bare: bool) -> Iterator[Mention]:
     line = re.sub(r"(?<![\w.^-])\d[:.)]\s*(?=[A-Za-z])", " ", line)  # the numbers of columns
+    line = re.sub(r"\\[sSN](?![a-z])", "", line)  # Grace's subscripts and superscripts
     line = re.sub(r"\\(?:mathrm|text)\{([^{}]*)\}|[$\\]", r"\1", line)  # LaTeX
     for match in UNIT.finditer(line):
         before, after = line[: match.start()][-60:], line[match.end() :]
@@ -134,16 +138,18 @@ def _weight(kind: Kind, line: str, before: str, word: str, after: str, bare: boo
     def follows(each: Kind) -> bool:
         return _ends(before, rf"(?<![^\W_])(?:{QUANTITIES[each]}){MARK}")
 
-    if _ends(before, rf"{CONVERTED}|(?<![^\W_])(?:{ANY})\s*(?:to|-+>)\s*"):
-        return 3
+    if re.match(r"[)\]}]?\s*(?:[=:]\s*[-+.]?\d|[-+]?\d+\.\d)", after):  # as in `De (K) = 10.8`
+        return 0
     if _meanings(word)[0][1] in MODEL_UNITS:  # which also stand in formulas
         return 2 * (follows(kind) and _ends(before, r"(?:[(\[/]|\bin|\bof)\s*"))
+    if _ends(before, rf"{CONVERTED}|(?<![^\W_])(?:{ANY})\s*(?:to|-+>)\s*"):
+        return 3
     if follows(kind):
         return 2
     if len(_meanings(word)) > 1 and follows("energy" if kind == "length" else "length"):
         both = rf"(?<![^\W_])(?:{QUANTITIES[kind]})\s*(?:and|,|&)|\bpotentials?\b"
         return int(bool(re.search(both, before, re.IGNORECASE)) and not bare)
-    if _ends(before, r"(?<![\w-])units?\s*[:=][^=:]*") or (
+    if _ends(before, r"(?<![\w-])units?(?:\s*[:=][^=:]*|\s+)") or (
         is_only_units(line) and len(line.strip("# ")) > 1
     ):
         return 1
@@ -168,7 +174,7 @@ def _is_incidental(before: str, after: str) -> bool:
     return bool(
         _ends(before, r"(?<![\w^{(-])[-+]?\d(?:[-+\d.:e]*\s*|\d*\.[-+\de]+\s*[(\[]\s*)|\bfrom\s+")
         or _ends(before, rf"(?<![^\W_])(?:{energies})\s*/\s*")
-        or re.match(r"[)\]}]?\s*(?:[=:]\s*[-+.]?\d|[-+]?\d+\.\d)|\s*\^?-?\d\b|[⁻²³]", after)
+        or re.match(r"\s*[\^-]+\d\b|\d|[⁻²³]", after)
         or re.match(rf"\s*/\s*(?:{lengths})(?![^\W_])", after, re.IGNORECASE)
     )
 

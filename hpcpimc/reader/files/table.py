@@ -73,6 +73,7 @@ def _read_columns(
     lines, rows = _rows(path, lines, labelled=bool(columns))
     width = len(rows[0])
     heading = read_heading(text[: lines[0][0] - 1], width)
+    heading.remarks.extend(line[:200] for line in text[lines[-1][0] :][:20])
     numeric = [n for n in range(width) if any(DATA.match(row[n]) for row in rows)]
     is_plain = width == 2 or numeric == [0, 1]  # the rest are remarks
     x, y = _named(path, heading, columns, width) if columns else _usual(heading, is_plain)
