@@ -19,6 +19,7 @@ SYSTEM = {"particles": [{"species": "H2", "count": 13}]}
 def ladder(label: str, count: int, sweeps: int) -> list[Any]:
     """A step that passes with probability a has a length of 2 erfcinv(a), and lengths add."""
     job = {"system": SYSTEM, "temperatures": {"from": 1, "to": 4, "count": count}, "replicas": 1}
+    job["sampling"] = {"surrogate": False}  # which would swap twice as often
     results = hpcpimc.run(job | {"run": {"equilibration": 400, "sweeps": sweeps, "seed": 1}})
     passed = np.array([each.swap_acceptance for each in results.results[:-1]])
     length = np.sum(erfcinv(np.maximum(passed, BalancedLadder.interval / sweeps)))

@@ -45,6 +45,7 @@ def test_the_page_holds_the_results_and_needs_no_other_file(ladder, page):
     energy = ladder.at(1.2).observables["energy"]
     decimals = 1 - int(np.floor(np.log10(energy.error)))
     assert f"{energy.mean:.{decimals}f} ± {energy.error:.{decimals}f}" in page
+    assert f"<h1>3 {ODD} in an external potential, at T = 1 to 1.2</h1>" in unescape(page)
     assert re.findall(r'alt="(.*?)"', page) == ladder.plot_names()
     assert {"density", "traces", "blocking", "walk", "paths"} < set(ladder.plot_names())
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
