@@ -134,7 +134,7 @@ def test_a_ladder_is_placed_evenly_and_kept_and_gives_free_energies(tmp_path):
         ({"path": {"time_step": "auto", "tolerance": -1}}, "tolerance: must be positive"),
         ({"path": {"time_step": "auto"}, "scan": {"run.seed": [1, 2]}}, "a scan of its own"),
         ({"scan": {"path.time_step": ["auto"]}}, "that can be scanned"),
-        ({"path": {"slices": 10**6}, "replicas": 10**6}, "GB on rank 0"),
+        ({"path": {"slices": 10**6}, "replicas": 10**6}, "GB of memory for the 1 rank"),
     ],
 )
 def test_refusals(keys, message, tmp_path):
