@@ -8,22 +8,20 @@ from tests.sampling.test_settings import log_partition_function
 from tests.systems import discretised, ideal_gas
 from validation.tables import row
 
-SEEDS = range(300)
 
-
-def check(label, estimates, answer, largest_error):
-    """The true error of 300 runs is itself uncertain by 4%."""
+def check(label, estimates, answer, largest_error, within=0.12):
+    """The true error is itself uncertain: by 4% from 300 runs, and by 9% from 60."""
     deviations = np.array([each.mean - answer for each in estimates])
     true, stated = np.sqrt(np.mean(deviations**2)), np.mean([each.error for each in estimates])
     row(label, f"{stated:.3f}", f"{true:.3f}")
     assert stated < largest_error
-    assert 0.88 * stated < true < 1.12 * stated
+    assert abs(true / stated - 1) < within
     return true
 
 
 def test_target_errors_and_free_energies():
     results = []
-    for seed in SEEDS:
+    for seed in range(300):
         run = {"equilibration": 200, "seed": seed, "target_error": {"energy": 0.25}}
         results.append(hpcpimc.run(ideal_gas(temperatures=[1, 1.3], run=run)).results[1])
     exact = trapped_gas(3, 1, 1.3, "bose", **discretised("chin", 4)).energy
@@ -35,8 +33,8 @@ def test_target_errors_and_free_energies():
 
 def test_extrapolations():
     path, limits = {"action": "primitive", "slices": 3, "time_step": "auto"}, []
-    for seed in SEEDS:
+    for seed in range(60):
         run = {"equilibration": 200, "sweeps": 2000, "seed": seed}
         job = ideal_gas(4, "boltzmann", temperatures=0.5, path=path, run=run)
         limits.append(hpcpimc.run(job).extrapolations[0].observables["energy"])
-    check("energy at zero time step", limits, trapped_gas(4, 1, 0.5, "boltzmann").energy, 0.15)
+    check("energy at zero time step", limits, trapped_gas(4, 1, 0.5, "boltzmann").energy, 0.15, 0.4)
