@@ -12,9 +12,9 @@ from hpcpimc.model.edges import SquareWell, Walls
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.lattices import box_lattice
 from hpcpimc.model.pair_splines import fit_pair
-from hpcpimc.model.potentials.table_ends import core_doubt
 from hpcpimc.model.potentials.tabulated import TabulatedPair
 from hpcpimc.model.spline import TAPER_START
+from hpcpimc.model.table_ends import core_doubt
 from hpcpimc.observables.density_matrix import worm_kinds
 
 CRUSHED = 0.4  # of the radius of the well

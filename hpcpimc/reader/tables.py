@@ -8,7 +8,7 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
-from hpcpimc.model.potentials.table_ends import level_of, wild_rows
+from hpcpimc.model.table_ends import level_of, wild_rows
 from hpcpimc.reader import quantities
 from hpcpimc.reader.files.document import InnerKeyError
 from hpcpimc.reader.files.folder import Folder

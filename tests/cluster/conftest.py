@@ -65,6 +65,10 @@ class Slurm:
         return dict(word.partition("=")[::2] for word in words)
 
 
+def submit(shell, slurm, *flags):
+    return shell("slurm", "job.yaml", "--submit", *flags, env=slurm.env)[0].split()[-1]
+
+
 def free_ports():
     with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
         return a.getsockname()[1], b.getsockname()[1]
