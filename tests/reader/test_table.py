@@ -87,6 +87,7 @@ def test_two_columns(read, text, encoding):
         ("# depth 10.8 K at 2.97 A; C6 (a.u.) = 1.46; eps/k = 10.8; r_m = 2.97", None, None),
         ("# Lennard-Jones in a trap, epsilon = 0.88 meV, sigma = 0.26 nm\nr V(r)", None, None),
         ("# He2 potential in atomic units", "bohr", "hartree"),
+        ("# R(bohr) V(cm-1)\n# 0.5 9000.0", "bohr", "cm^-1"),
         ("# R and V in A.U.", "bohr", "hartree"),
         ("# He2 potential [bohr, K]", "bohr", "K"),
         ("# units: bohr/hartree", "bohr", "hartree"),

@@ -18,6 +18,7 @@ BRACKETS = r"\([^()]*\)|\[[^][]*\]|\{[^{}]*\}"
 LABEL = re.compile(
     rf"""(?:{BRACKETS}|[^\s(\[{{])(?:\s*(?:{BRACKETS})|\s*/\s*|\s+in\s+|\s+(?=mol\b)|[^\s(\[{{])*"""
 )
+DISTANCE = re.compile(r"(?:[rx]|dist\w*)(?![^\W_]|_(?:m|min|e|eq)\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,10 @@ def read_heading(above: list[str], width: int) -> Heading:
     """`above` are the whole lines before the first row, comments included."""
     lines = [line[:LONGEST].strip().lstrip("#%!").strip() for line in above[-MOST_LINES:]]
     is_numbers = [bool(re.fullmatch(r"[-+.,;\s\de]*\d\.\d[-+.,;\s\de]*", each)) for each in lines]
-    lines = [  # names above a comment's own numbers do not head the table
+    lines = [  # names above a comment's own numbers do not head the table, unless those are a row
         line
         for line, heads_numbers in zip(lines, [*is_numbers[1:], False], strict=False)
-        if re.search(r"[^\W\d_]", line) and not heads_numbers
+        if re.search(r"[^\W\d_]", line) and (DISTANCE.match(line) or not heads_numbers)
     ]
     axes = dict(re.findall(r'^@\s*([xy])axis\s+label\s+"(.*)"', "\n".join(lines), re.MULTILINE))
     if axes:  # Grace
