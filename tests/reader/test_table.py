@@ -92,6 +92,7 @@ def test_two_columns(read, text, encoding):
         ("# He2 potential [bohr, K]", "bohr", "K"),
         ("# units: bohr/hartree", "bohr", "hartree"),
         ("# V(r) in K, r in angstrom", "angstrom", "K"),
+        ("r [nm],E [Me V]", "nm", "meV"),
         ("r.bohr,V.meV", "bohr", "meV"),
         ("# C6 = 1.461 (a.u.)\n# De (cm-1) 7.62\n# Re = 5.6 (bohr)", None, None),
         ("# r V\n# r_m(bohr)  E_min(cm-1)\n# 5.6 -7.6", None, None),

@@ -33,8 +33,9 @@ class Heading:
             label = re.sub(r"(?<=[(\[V_])/?cm(?=[)\]]?$)", " cm-1", label)
         ending = re.search(r"(?:[(\[][^()[\]]*[)\]]|[/_][^/_]+)$", label)
         is_name = len(label.split()) < 4 and " in " not in label
-        renamed = ["r" if kind == "length" else "V", ending[0] if ending and is_name else ""]
-        own = stated_units([label], kind) or stated_units(["".join(renamed)], kind)
+        renamed = ("r" if kind == "length" else "V") + (ending[0] if ending and is_name else "")
+        closed_up = renamed.replace(" ", "").lower() if " " in renamed else ""
+        own = stated_units([label], kind) or stated_units([renamed, closed_up], kind)
         return own or stated_units(self.remarks, kind)
 
     def unknown_unit(self, kind: Kind, column: int) -> str | None:
