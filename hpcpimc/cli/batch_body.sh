@@ -2,7 +2,7 @@
 export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-10}
 
 # The run stops by itself before the allocation ends. Signals reach this shell; pass them on.
-run= signalled= ended=
+run= signalled= ended= requeued=
 stop() { signalled=1 woken=1; [ -z "$run" ] || kill -USR1 "$run" 2> /dev/null; }
 stops='USR1 USR2 HUP INT QUIT ALRM XCPU'
 trap stop $stops
@@ -21,8 +21,9 @@ requeue() {
 # TERM also comes at the time limit. That job does come back, unless it has got nowhere.
 progress() { [ ! -d "$directory" ] || "${hpcpimc[@]}" status "$directory" 2>&1 | sed 's/.*; //'; }
 requeue_if_out_of_time() {
-    [ "$(squeue --noheader --states=all --format=%r --jobs="$job")" = TimeLimit ] &&
-        [ "$(progress)" != "$before" ] && scontrol requeue "$job"
+    [ -z "$requeued" ] &&  # only once, lest it undo a later scancel
+        [ "$(squeue --noheader --states=all --format=%r --jobs="$job")" = TimeLimit ] &&
+        [ "$(progress)" != "$before" ] && scontrol requeue "$job" && requeued=1
 }
 
 # Returns once the run in $directory is finished. Else it requeues, but never after an error.

@@ -58,5 +58,10 @@ def test_a_job_that_runs_into_its_time_limit_is_requeued(shell, slurm):
     wait_until(lambda: "Checkpoint" in shell.log(), "the launch")
     slurm("scontrol", "update", f"JobId={job}", "EndTime=now+1")
     wait_until(lambda: slurm.show(job)["Restarts"] == "1", "the requeue", 90)
-    slurm("scancel", job)
-    slurm.wait()
+    wait_until(lambda: slurm.show(job)["JobState"] != "COMPLETING", "the old launch to end")
+
+    def is_gone():
+        slurm("scancel", job)
+        return not slurm("squeue", "--noheader").stdout
+
+    wait_until(is_gone, "the queue")
