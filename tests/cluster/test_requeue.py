@@ -12,11 +12,14 @@ def test_a_signalled_job_requeues_and_finishes_with_the_uninterrupted_result(she
     job = submit(shell, slurm, "--ranks", "2", "--time", "20")
     shell.wait_for_measurements()
 
-    def is_requeued():
-        slurm("scancel", "--batch", "--signal=USR1", "--state=RUNNING", job)
-        return slurm.show(job)["Restarts"] == "1"
+    def has_printed():
+        """A later scancel might be held up by the requeue, and reach the next launch."""
+        slurm("scancel", "--batch", "--signal=USR1", job)
+        return "--details" in (shell.folder / f"slurm-{job}.out").read_text()
 
-    wait_until(is_requeued, "the requeue")
+    wait_until(has_printed, "the results")
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: slurm.show(job)["Restarts"] == "1", "the requeue")
     stopped = hpcpimc.load(shell.folder / "job")
     assert stopped.state == "stopped"
 
