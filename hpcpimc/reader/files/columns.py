@@ -60,8 +60,18 @@ def read_numbers(path: Path, lines: list[Line], rows: list[list[str]]) -> list[l
     ]
 
 
+def is_number(cell: str) -> bool:
+    """With a decimal point or comma."""
+    return bool(NUMBER.fullmatch(cell.replace(",", ".")))
+
+
+def value_of(cell: str) -> float:
+    """With a decimal point. Any other text is NaN."""
+    return float(cell.lower().replace("d", "e")) if NUMBER.fullmatch(cell) else math.nan
+
+
 def read_number(path: Path, line: Line, cell: str) -> float:
-    value = float(cell.lower().replace("d", "e")) if NUMBER.fullmatch(cell) else math.nan
+    value = value_of(cell)
     if not math.isfinite(value):
         problem = f"has '{cell[:30]}' for a finite number. Correct or remove the row."
         raise bad_line(path, line, problem)

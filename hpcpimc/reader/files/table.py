@@ -12,13 +12,14 @@ from hpcpimc.errors import InputError
 from hpcpimc.reader.files import lammps
 from hpcpimc.reader.files.columns import (
     COUNT,
-    NUMBER,
     Line,
     bad_line,
     cells_of,
     filled_lines,
+    is_number,
     read_numbers,
     separator_of,
+    value_of,
     whole_lines,
 )
 from hpcpimc.reader.files.headings import Heading, read_heading
@@ -100,10 +101,10 @@ def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], li
     """The lines of data and their cells. Those of a `labelled` table may begin with a word."""
 
     def is_row(line: str) -> bool:
-        cells = cells_of(line, separator_of(line)) if labelled else []
-        numbers = sum(bool(NUMBER.fullmatch(cell.replace(",", "."))) for cell in cells)
-        like_last = len(cells) == len(cells_of(lines[-1][1], separator_of(lines[-1][1])))
-        return bool(DATA.match(line)) or (numbers > 1 and like_last)
+        if DATA.match(line):
+            return True
+        cells, last = (cells_of(each, separator_of(each)) for each in (line, lines[-1][1]))
+        return labelled and len(cells) == len(last) and sum(map(is_number, cells)) > 1
 
     lines = [  # without Grace's settings, or Fortran's comments
         (place, re.sub(r"\s+!.*", "", line)) for place, line in lines if not line.startswith("@")
@@ -129,7 +130,7 @@ def _rows(path: Path, lines: list[Line], labelled: bool) -> tuple[list[Line], li
     separator = separator_of(lines[0][1])
     rows = [cells_of(line, separator) for _, line in lines]
     title = cells_of(titles[-1][1], separator) if titles else []
-    if len(title) == len(rows[0]) > 1 and NUMBER.fullmatch(title[1].replace(",", ".")):
+    if len(title) == len(rows[0]) > 1 and is_number(title[1]):
         raise bad_line(path, titles[-1], "may be a damaged row. Correct it, or put # before it.")
     for line, row in zip(lines, rows, strict=True):
         if not is_row(line[1]) or len(row) < 2:
@@ -180,8 +181,7 @@ def _without_overflow(rows: list[list[str]], x: int, y: int) -> range:
     """The rows to keep. Those at the least coordinate may overflow, if the energy rises to them."""
 
     def value(at: int, column: int) -> float:
-        cell = rows[at][column].replace(",", ".").lower().replace("d", "e")
-        return float(cell) if NUMBER.fullmatch(cell) else np.nan
+        return value_of(rows[at][column].replace(",", "."))
 
     whole = range(len(rows))
     inner_first = whole[::-1] if value(0, x) > value(-1, x) else whole

@@ -15,6 +15,7 @@ from hpcpimc.reader.files.columns import (
     bad_line,
     cells_of,
     filled_lines,
+    is_number,
     read_numbers,
     separator_of,
     whole_lines,
@@ -158,10 +159,10 @@ def _usual(path: Path, atoms: list[Line], rows: list[list[str]]) -> Columns:
     if width == 3:
         return Columns([0, 1, 2])
     usual = Columns([1, 2, 3], name=0)
-    if not _is_number(rows[0][1]) and width > 4:
+    if not is_number(rows[0][1]) and width > 4:
         usual = Columns([2, 3, 4], name=int(are_all(0, "[0-9]+")))
         clear = width == 5 or not follows_name(2, usual.name or 0)
-    elif _is_number(rows[0][0]):
+    elif is_number(rows[0][0]):
         counts_up = len(rows) > 1 and columns[0] == tuple(map(str, range(len(rows))))
         clear = width == 4 and (counts_up or are_all(0, "[1-9][0-9]*"))
     else:
@@ -198,12 +199,8 @@ def _cells(text: str) -> list[str]:
     return [" ".join(words), last, *numbers] if joined else [name, *numbers]
 
 
-def _is_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell.replace(",", ".")))
-
-
 def _is_atom(line: Line) -> bool:
     """Three numbers in a row, alone or after a few other cells."""
     cells = _cells(line[1])
-    shape = "".join("1" if _is_number(cell) else "a" for cell in cells)
+    shape = "".join("1" if is_number(cell) else "a" for cell in cells)
     return "=" not in line[1] and bool(re.match("(?:.?|1+a|a1*a)111", shape))
