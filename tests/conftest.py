@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 import pytest
 
 from tests.shell import Shell
@@ -5,6 +8,14 @@ from tests.shell import Shell
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+def pytest_configure(config):
+    """The workers share a cache of their own. The tests of ranks must compute their tables."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        os.environ["HPCPIMC_CACHE"] = "none" if config.getoption("only_mpi", False) else folder.name
 
 
 @pytest.hookimpl(wrapper=True)

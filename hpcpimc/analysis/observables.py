@@ -10,7 +10,7 @@ from hpcpimc.error_bars.samples import CurveBlocks, Samples
 from hpcpimc.job.spec import Job
 from hpcpimc.observables import CHECKS, CURVES, QUANTITIES, curves_of, observables_of, with_role
 from hpcpimc.observables.base import Findings, Role
-from hpcpimc.observables.energy import best_share, mix
+from hpcpimc.observables.energy import energy_formulas
 from hpcpimc.storage.record import Record
 
 
@@ -30,11 +30,12 @@ def formulas_of(
 
 
 def estimate_observables(job: Job, temperature: float, samples: Samples) -> Findings:
-    """All share one blocking level, and the mix of energy estimators that is quietest there."""
-    share = best_share(samples)
-    formulas = formulas_of(job, temperature, samples.means, mix(share))
-    level = samples.common_level(formulas[n] for n in with_role(Role.SLOW | Role.WITNESS, formulas))
-    energy = min(map(mix, (share, 0, 1)), key=lambda each: samples.noise(each, level))
+    """All share one blocking level, and the estimator of the energy that is quietest there."""
+    choices = energy_formulas(samples)
+    formulas = formulas_of(job, temperature, samples.means, choices[0])
+    slow = [formulas[name] for name in with_role(Role.SLOW | Role.WITNESS, formulas)]
+    level = samples.common_level([*slow, choices[-1]])
+    energy = min(choices, key=lambda each: samples.noise(each, level))
     omitted = {n for each in observables_of(job, samples.means) for n in each.omitted(samples)}
     formulas = formulas_of(job, temperature, samples.means, energy)
     formulas = {name: formula for name, formula in formulas.items() if name not in omitted}

@@ -71,6 +71,7 @@ def _pool_temperature(runs: Sequence[TemperatureResults], weights: Array) -> Tem
         moves={
             move: {key: float(weights @ [run.moves[move][key] for run in runs]) for key in keys}
             for move, keys in first.moves.items()
+            if all(move in run.moves for run in runs)
         },
     )
 

@@ -21,9 +21,9 @@ def pseudo_values(formula: Formula, series: Mapping[str, Array]) -> Array:
 def gradient(formula: Formula, means: Mapping[str, Array]) -> Array:
     """The formula's derivative by each mean, exact to rounding by a complex step."""
     step = 1e-100
-    return np.array(
-        [np.imag(formula({**means, name: means[name] + step * 1j})) / step for name in means]
-    )
+    steps = step * 1j * np.eye(len(means))
+    moved = {name: means[name] + row for name, row in zip(means, steps, strict=True)}
+    return np.imag(formula(moved)) / step + np.zeros(len(means))
 
 
 class _LeftOut(dict[str, Array]):

@@ -1,7 +1,7 @@
 """The measurements at one temperature, and the estimate of any formula from them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -72,8 +72,12 @@ class Samples(Blocks):
 
     def variance(self, formula: Formula) -> float:
         """The variance of one sweep's contribution."""
-        slope = gradient(self._of_stored(formula), self._means)
-        return float(np.sum(np.outer(slope, slope) * self._covariance))
+        return float(self.covariance([formula])[0, 0])
+
+    def covariance(self, formulas: Sequence[Formula]) -> Array:
+        """The covariances of one sweep's contributions."""
+        slopes = np.array([gradient(self._of_stored(each), self._means) for each in formulas])
+        return np.asarray(np.einsum("ai,bj,ij->ab", slopes, slopes, self._covariance))
 
     def is_rare(self, name: str) -> bool:
         """Whether hardly any block differs from the rest, so that their scatter says nothing."""

@@ -9,6 +9,7 @@ from typing import Any
 from hpcpimc.arrays import Array
 from hpcpimc.model.actions import ACTIONS, Slice
 from hpcpimc.model.averaging import fourier_blur, line_blur
+from hpcpimc.model.far_pairs import near_cutoff
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.wells import Wells, find_wells
@@ -172,6 +173,7 @@ class Sampling:
     two_states: bool = False
     equal_work: bool = False
     surrogate: bool = False
+    far_pairs: bool = False
 
 
 @dataclass(frozen=True)
@@ -294,6 +296,8 @@ class Job:
 
     def cutoff_of(self, interaction: Interaction) -> float | None:
         """Hard spheres have no potential to cut off, and their action reaches as far as it can."""
+        if self.sampling.far_pairs:
+            return near_cutoff(self.scales)
         box = self.system.box
         return min(box.lengths) / 2 if box and interaction.hard_core else self.system.cutoff
 

@@ -29,6 +29,7 @@ cdef class Action:
     cdef double weigh_loose_end(self, Segment segment) noexcept nogil
     cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil
+    cdef void add_gradient(self, Point* gradient) noexcept nogil
     cdef double reweighting(self) noexcept nogil
     cdef void end_sweep(self) noexcept nogil
 

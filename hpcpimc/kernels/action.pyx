@@ -98,6 +98,9 @@ cdef class Action:
             offset[bead] = origin()
         return Slopes(0, 0, 0, 0, 0, 0, 0, 0)
 
+    cdef void add_gradient(self, Point* gradient) noexcept nogil:
+        """Add dU/dr by bead, straight after `differentiate`. Only pair products provide it."""
+
     cdef double reweighting(self) noexcept nogil:
         """The physical weight of the paths over the one that is sampled."""
         return 1
@@ -142,6 +145,9 @@ cdef class Wrapper(Action):
 
     cdef Slopes differentiate(self, const Point* deviation, int kind, Point* offset) noexcept nogil:
         return self.inner.differentiate(deviation, kind, offset)
+
+    cdef void add_gradient(self, Point* gradient) noexcept nogil:
+        self.inner.add_gradient(gradient)
 
     cdef double reweighting(self) noexcept nogil:
         return self.inner.reweighting()

@@ -11,6 +11,7 @@ cdef class Move:
     cdef Segment segment
     cdef public Meter meter
     cdef int kind, first_label, labels
+    cdef double credit  # what a measurement counts for, if it is made during this turn of the move
     cdef list memory  # owns what `allocate` returns
     cdef double* settings
     cdef double* counts

@@ -27,7 +27,7 @@ cdef class Move:
         self.paths = action.paths
         self.random, self.meter = random, Meter()
         self.segment = Segment(self.paths.layers)
-        self.kind = kind
+        self.kind, self.credit = kind, 1
         self.first_label = self.paths.first_label[kind]
         self.labels = self.paths.first_label[kind + 1] - self.first_label
         self.memory = [settings, counts]

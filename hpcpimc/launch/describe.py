@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hpcpimc.job.spec import Job
+from hpcpimc.model.far_pairs import far_layers, near_cutoff
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.layout import Layout
 from hpcpimc.sampling.moves.surrogate import PASSES
@@ -54,6 +55,9 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
         yield f"States: looking for a solid and a liquid one; the start is {system.start}"
     if job.sampling.surrogate:
         yield f"Surrogate: the moves follow a cheap action, for {PASSES} passes a sweep"
+    if job.sampling.far_pairs:
+        layers = far_layers(job.scales, temperatures[0], job.path.layers)
+        yield f"Far pairs: beyond {near_cutoff(job.scales):.3g}{angstrom}, on {layers} slices"
     targets = ", ".join(f"{name} {error:g}" for name, error in (run.target_error or {}).items())
     length = f"{run.sweeps:,}" + f" at most, to errors of {targets}" * bool(targets)
     yield f"Sweeps: {run.equilibration:,} to equilibrate, then {length}; seed {run.seed}"

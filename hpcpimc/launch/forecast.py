@@ -14,9 +14,10 @@ from hpcpimc.launch.memory import (
 )
 from hpcpimc.launch.memory_limits import memory_limits
 from hpcpimc.launch.placement import place_ladder
+from hpcpimc.launch.table_cache import cached_tables
 from hpcpimc.reader.requests import Request, fix_seed_and_replicas
 from hpcpimc.sampling.engine import Engine
-from hpcpimc.sampling.link_tables import checked, compute_tables, slots
+from hpcpimc.sampling.link_tables import checked, slots
 from hpcpimc.sampling.start import Start
 from hpcpimc.sampling.tuning import TUNING_SWEEPS
 from hpcpimc.sampling.walker import Walker
@@ -44,7 +45,7 @@ def forecast(request: Request) -> Forecast:
     check_memory(one, [memory_limits()])
     job = fix_seed_and_replicas(place_ladder(request.job), ranks=1)
     coldest = [slot for slot in slots(job) if slot[0] == 0]
-    tables = checked(job, compute_tables(job, coldest))
+    tables = checked(job, cached_tables(job, coldest))
     engine = Engine(replace(job, run=replace(job.run, block=None)), tables)
     widths = engine.measurements.widths
     blocks = sum(block_bytes(job, widths, merged) for merged in (False, True))

@@ -67,6 +67,13 @@ class Scales:
         return self.largest("spacing")
 
     @property
+    def has_soft_cores(self) -> bool:
+        """Whether there are pairs, and all of them keep apart without a hard or a fixed core."""
+        pairs = self.interactions.values()
+        soft = all(each.spacing and not each.hard_core for each in pairs)
+        return bool(pairs) and soft and not self.centred
+
+    @property
     def cluster_radius(self) -> float:
         """The radius of a close-packed cluster at that spacing."""
         return float(0.56 * self.spacing * self.particles ** (1 / self.dimensions))

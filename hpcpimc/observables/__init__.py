@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from hpcpimc.job.spec import Job
 from hpcpimc.observables import (
+    controls,
     correlation,
     density_matrix,
     distributions,
@@ -12,6 +13,7 @@ from hpcpimc.observables import (
     equilibrium,
     exchange,
     free_energy,
+    heat_capacity,
     orbitals,
     out_of_range,
     position,
@@ -40,6 +42,8 @@ OBSERVABLES: list[type[Observable]] = [
     states.States,
     states.Unchecked,
     free_energy.FreeEnergy,
+    controls.Controls,
+    heat_capacity.Slope,
 ]
 CURVES: list[type[CurveDescription]] = [
     exchange.Cycles,

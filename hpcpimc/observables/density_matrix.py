@@ -37,6 +37,11 @@ def worm_kinds(job: Job) -> list[int]:
     ]
 
 
+def measures_open_paths(job: Job) -> bool:
+    condensate = any(each.applies() for each in Condensate.groups(job))
+    return condensate or DensityMatrix.word in job.measure
+
+
 class Condensate(Observable):
     kernel = kernels.Condensate
     quantities = {"condensate_fraction": Quantity("Condensate fraction", "", Role.SLOW)}

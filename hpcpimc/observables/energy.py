@@ -1,10 +1,11 @@
 """The energy and its parts, the heat capacity, and the pressure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 
 import numpy as np
 
+from hpcpimc.arrays import Array
 from hpcpimc.error_bars import blocking
 from hpcpimc.error_bars.jackknife import Formula
 from hpcpimc.error_bars.samples import Samples
@@ -19,6 +20,7 @@ from hpcpimc.observables.base import (
     Quantity,
     Role,
 )
+from hpcpimc.observables.controls import controlled
 
 MIX = Citation(
     "The energy is the least-variance mix of the thermodynamic and virial estimators", REVIEW
@@ -51,11 +53,7 @@ class Energy(Observable):
         return formulas | {
             "kinetic_energy": lambda m: energy(m) - m["potential_energy"],
             "potential_energy": itemgetter("potential_energy"),
-            "heat_capacity": lambda m: (
-                (m["energy_product"] - m["energy_thermodynamic"] * m["energy_virial"])
-                / temperature**2
-                + m["virial_slope"]
-            ),
+            "heat_capacity": from_fluctuations(temperature),
         }
 
 
@@ -92,6 +90,24 @@ def tail_energy(job: Job) -> float:
     )  # fmt: skip
 
 
+def from_fluctuations(temperature: float) -> Formula:
+    """The heat capacity."""
+    return lambda m: (
+        (m["energy_product"] - m["energy_thermodynamic"] * m["energy_virial"]) / temperature**2
+        + m["virial_slope"]
+    )
+
+
+def energy_formulas(samples: Samples) -> list[Formula]:
+    """The estimators to choose from: first the best plain mix, and last that with any controls."""
+    plain = [mix(share) for share in (best_share(samples), 0, 1)]
+    return [*plain, controlled(samples, mix(0), _gap)]
+
+
+def _gap(means: Mapping[str, Array]) -> Array:
+    return means["energy_thermodynamic"] - means["energy_virial"]
+
+
 def mix(share: float) -> Formula:
     return lambda m: (1 - share) * m["energy_virial"] + share * m["energy_thermodynamic"]
 
@@ -111,11 +127,11 @@ def best_share(samples: Samples) -> float:
 
 
 def _if_estimators_disagree(found: Findings) -> list[str]:
-    gap = found.samples.estimate(
-        lambda m: m["energy_thermodynamic"] - m["energy_virial"], found.level
-    )
-    allowed = 6 * gap.error + 1e-9 * abs(found.observables["energy"].mean)
-    return found.fluctuating if gap.reliable and abs(gap.mean) > allowed else []
+    energy, rounding = found.formulas["energy"], 1e-9 * abs(found.observables["energy"].mean)
+    zeros = _gap, lambda m: energy(m) - m["energy_virial"]
+    gaps = (found.samples.estimate(each, found.level) for each in zeros)
+    apart = any(gap.reliable and abs(gap.mean) > 6 * gap.error + rounding for gap in gaps)
+    return found.fluctuating if apart else []
 
 
 def _if_contact_is_rare(found: Findings) -> Iterable[str]:

@@ -25,7 +25,7 @@ class FreeEnergy(Observable):
         return len(self.job.temperatures) > 1
 
     def along_ladder(self, ladder: Sequence[Findings]) -> list[Estimate]:
-        return free_energies([_point(each) for each in ladder], ladder[0].samples.error_scale)
+        return free_energies([point_of(each) for each in ladder], ladder[0].samples.error_scale)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class LadderPoint:
     level: int
 
 
-def _point(found: Findings) -> LadderPoint:
+def point_of(found: Findings) -> LadderPoint:
     names, shape = ("energy", "heat_capacity"), found.samples.series["energy_virial"].shape
     noises = (found.samples.fluctuations(found.formulas[name]) for name in names)
     series = np.array([np.zeros(shape) if each is None else each for each in noises])

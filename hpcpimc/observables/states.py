@@ -17,7 +17,7 @@ from hpcpimc.kernels.estimators import states as kernels
 from hpcpimc.model.citation import Citation
 from hpcpimc.observables.base import CurveDescription, Findings, Observable, Quantity, Role
 from hpcpimc.observables.distributions import Density, centres
-from hpcpimc.observables.energy import Energy
+from hpcpimc.observables.energy import Energy, mix
 from hpcpimc.observables.superfluid import Shape
 from hpcpimc.observables.switches import (
     HIGHEST,
@@ -78,8 +78,9 @@ class States(Observable):
             yield "_solid", kernels.InState(each(self.job).estimator(), solid=True)
 
     def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        """A state's energy is the virial one, since a control's mean within it is not zero."""
         shape = Shape(self.job).formulas(temperature, energy)
-        whole = {"energy": energy, "superfluid_fraction": shape["superfluid_fraction"]}
+        whole = {"energy": mix(0), "superfluid_fraction": shape["superfluid_fraction"]}
         return self.means("fluidity", "solid_fraction") | {
             f"{name}_{state}": partial(_in_state, formula, state)
             for name, formula in whole.items()

@@ -1,16 +1,19 @@
-"""Chooses the methods that a job gets by default: two states, equal work and the surrogate."""
+"""Chooses the methods that a job gets by default, where a stored run may lack them."""
 
 from dataclasses import replace
 
 from hpcpimc.job.spec import Job, Sampling
+from hpcpimc.model.far_pairs import has_weak_tails
 from hpcpimc.observables.density_matrix import DensityMatrix
-from hpcpimc.observables.states import may_freeze
+from hpcpimc.observables.states import MOST_QUANTUM, may_freeze
 from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError
 from hpcpimc.sampling.moves import MOVES
 
 EQUILIBRATION = 10_000  # it must find both states, and measure the barrier between them
 SURROGATE_EQUILIBRATION, SURROGATE_SWEEPS = 4000, 20_000  # each sweep has several passes
+# Numbers of particles, between which each method gains. docs/methods/performance.md has the times.
+FEWEST_FOR_SURROGATE, MOST_FOR_SURROGATE, FEWEST_FOR_FAR_PAIRS = 8, 256, 257
 
 
 def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None) -> Job:
@@ -29,8 +32,8 @@ def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None
     precision = given.sampling.precision or (stored or job.sampling).precision
     job = replace(job, sampling=replace(job.sampling, equal_work=equal_work, precision=precision))
     job = _with_two_states(given, job, two_states)
-    usual = stored.surrogate if stored else job.sampling.two_states
-    return _with_surrogate(given, job, usual)
+    job = _with_far_pairs(given, job, stored.far_pairs if stored else _far_pairs_gain(job))
+    return _with_surrogate(given, job, stored.surrogate if stored else _surrogate_gains(job))
 
 
 def with_stored_methods(given: schema.JobFile, job: Job) -> Job:
@@ -41,12 +44,57 @@ def with_stored_methods(given: schema.JobFile, job: Job) -> Job:
         two_states=bool(keys.two_states),
         equal_work=bool(keys.equal_work),
         surrogate=bool(keys.surrogate),
+        far_pairs=bool(keys.far_pairs),
     )
     return replace(job, sampling=sampling)
 
 
+def _far_pairs_gain(job: Job) -> bool:
+    """Their bias is under 1 mK only for wells as shallow as that of helium."""
+    pairs = job.scales.interactions.values()
+    shallow = all(each.frequency > MOST_QUANTUM * each.depth for each in pairs)
+    return shallow and job.system.count >= FEWEST_FOR_FAR_PAIRS
+
+
+def _with_far_pairs(given: schema.JobFile, job: Job, usual: bool) -> Job:
+    wanted, obstacle = given.sampling.far_pairs, _far_pairs_obstacle(job)
+    if wanted and obstacle:
+        raise JobKeyError(("sampling", "far_pairs"), f"{obstacle} Remove it.")
+    if wanted is None:
+        wanted = usual and not (obstacle or given.sampling.surrogate)
+    return replace(job, sampling=replace(job.sampling, far_pairs=wanted))
+
+
+def _far_pairs_obstacle(job: Job) -> str:
+    if not (job.system.free and job.system.confinement):
+        return "it is for a cluster with a confinement and no external potential."
+    if reason := _not_soft_pair_products(job):
+        return reason
+    return (
+        ""
+        if has_weak_tails(job.scales)
+        else "it is for pair potentials with a well and a weak tail."
+    )
+
+
+def _not_soft_pair_products(job: Job) -> str:
+    if job.path.action != "pair-product":
+        return "it is for the pair-product action, and no other."
+    soft = job.system.dimensions > 1 and job.scales.has_soft_cores
+    return (
+        "" if soft else "it is for 2D or 3D, and soft cores such as those of helium and hydrogen."
+    )
+
+
+def _surrogate_gains(job: Job) -> bool:
+    """Open paths are measured only in the few sweeps that do without it."""
+    sized = FEWEST_FOR_SURROGATE <= job.system.count <= MOST_FOR_SURROGATE
+    suits = job.sampling.two_states or (sized and has_weak_tails(job.scales))
+    return suits and DensityMatrix.word not in job.measure
+
+
 def _with_surrogate(given: schema.JobFile, job: Job, usual: bool) -> Job:
-    wanted, obstacle = given.sampling.surrogate, _obstacle(job) or _surrogate_obstacle(job)
+    wanted, obstacle = given.sampling.surrogate, _surrogate_obstacle(job)
     if wanted and obstacle:
         raise JobKeyError(("sampling", "surrogate"), f"{obstacle} Remove it.")
     if not (usual and not obstacle if wanted is None else wanted):
@@ -60,15 +108,18 @@ def _with_surrogate(given: schema.JobFile, job: Job, usual: bool) -> Job:
 
 
 def _surrogate_obstacle(job: Job) -> str:
-    if job.path.action != "pair-product":
-        return "it imitates the pair-product action, and no other."
-    if not (job.system.free and job.system.confinement):
-        return "it is for a cluster with a confinement and no external potential."
-    if any(pair.hard_core or not pair.spacing for pair in job.scales.interactions.values()):
-        return "it is for potentials with a soft core, such as those of helium and hydrogen."
+    system = job.system
+    if reason := _not_soft_pair_products(job):
+        return reason
+    if system.external_potential and not job.scales.omega:
+        return "the only external potential that it can imitate is a harmonic trap."
+    if system.box and (system.external_potential or system.confinement):
+        return "in a box, it is for a uniform system."
+    if job.sampling.multicanonical or job.sampling.far_pairs:
+        return "it cannot be combined with sampling.multicanonical or sampling.far_pairs."
     if "bisection" in job.sampling.moves:
         return "it cannot be combined with bisection moves."
-    return f"it would bias the {DensityMatrix.word}." * (DensityMatrix.word in job.measure)
+    return _irreversible(job)
 
 
 def _with_two_states(given: schema.JobFile, job: Job, wanted: bool | None) -> Job:
@@ -102,5 +153,9 @@ def _obstacle(job: Job) -> str:
         return reason
     if job.sampling.multicanonical:
         return "it cannot be combined with sampling.multicanonical."
+    return _irreversible(job)
+
+
+def _irreversible(job: Job) -> str:
     unfit = [move.word for move in MOVES if move.word in job.sampling.moves and not move.reversible]
     return f"it cannot be combined with {unfit[0]} moves." if unfit else ""

@@ -174,6 +174,7 @@ class Sampling(Section):
     two_states: Annotated[bool | None, Auto] = None
     equal_work: Annotated[bool | None, Auto] = None
     surrogate: Annotated[bool | None, Auto] = None
+    far_pairs: Annotated[bool | None, Auto] = None
 
 
 class Run(Section):

@@ -97,6 +97,8 @@ class _Writer:
         yield f"Paths were sampled by {moves}, with kernels of {sampling['precision']} precision."
         if sampling.get("surrogate"):
             yield "They followed a surrogate action, whose error a Metropolis test removed."
+        if sampling.get("far_pairs"):
+            yield "Distant pairs and the confinement were weighed on a subset of the slices."
         if run.round_trips is not None:
             yield "Neighbouring temperatures were swapped by parallel tempering."
         if umbrella := sampling["multicanonical"]:

@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import ModuleType
 from typing import cast
@@ -19,6 +19,7 @@ from hpcpimc.kernels.fourier import FourierPaths
 from hpcpimc.kernels.paths import Paths
 from hpcpimc.model import edges
 from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
+from hpcpimc.model.far_pairs import far_layers, fit_far, near_cutoff
 from hpcpimc.model.fields import Field
 from hpcpimc.model.pair_product.surrogate import NO_ACTION, fit_surrogate
 from hpcpimc.model.pair_product.table import LinkTable, Tables
@@ -67,17 +68,18 @@ class ActionBuilder:
     def new_surrogate(self, paths: Paths) -> Action:
         betas = 1 / np.array(self.job.temperatures)
         kernel = self._compiled("surrogate").Surrogate
-        return cast(Action, kernel(paths, betas, self.surrogate_fits, self.job.system.confinement))
+        return cast(Action, kernel(paths, betas, self.surrogate_fits, self._surroundings()))
 
     @cached_property
     def surrogate_fits(self) -> Array:
         """The surrogate's curves, as [temperature, kind, kind]."""
         job, kinds = self.job, len(self.job.scales.counts)
+        cutoff = job.system.cutoff or math.inf
         fits = np.tile(NO_ACTION, (len(job.temperatures), kinds, kinds, 1, 1))
         for (level, a, b), table in self.tables.items():
             pair = job.scales.interactions[a, b]
             link = math.sqrt(2 * pair.diffusion / (job.temperatures[level] * job.path.slices))
-            fits[level, a, b] = fits[level, b, a] = fit_surrogate(table, link, pair.size)
+            fits[level, a, b] = fits[level, b, a] = fit_surrogate(table, link, pair.size, cutoff)
         return fits
 
     def _smooth_action(self) -> Action:
@@ -101,15 +103,11 @@ class ActionBuilder:
     def _on_layers(self, paths: Paths, potential: Array) -> Action:
         """The action that the vector kernels hold, for these shares of the potential."""
         job, path, scales = self.job, self.job.path, self.job.scales
-        system, cutoff = job.system, self._cutoff()
-        around = Surroundings(
-            scales.omega, scales.fields, system.confinement, system.free, cutoff, self._core(cutoff)
-        )
+        around = self._surroundings()
+        if job.sampling.far_pairs:
+            return self._with_far_pairs(self._of_links(paths, replace(around, confinement=None)))
         if self.tables:
-            by_beta: dict[float, dict[Kinds, LinkTable]] = {}
-            for (level, a, b), table in self.tables.items():
-                by_beta.setdefault(self.turns / job.temperatures[level], {})[a, b] = table
-            return cast(Action, self._compiled("links").LinkAction(paths, by_beta, around))
+            return self._of_links(paths, around)
         if path.averaged:
             blur = potential * np.tile(path.blur, self.turns) / self.turns
             bent = {
@@ -122,13 +120,33 @@ class ActionBuilder:
         on_beads = self._compiled("beads").BeadAction
         return cast(Action, on_beads(paths, potential, force, self.splines, around))
 
+    def _of_links(self, paths: Paths, around: Surroundings) -> Action:
+        by_beta: dict[float, dict[Kinds, LinkTable]] = {}
+        for (level, a, b), table in self.tables.items():
+            by_beta.setdefault(self.turns / self.job.temperatures[level], {})[a, b] = table
+        return cast(Action, self._compiled("links").LinkAction(paths, by_beta, around))
+
+    def _with_far_pairs(self, near: Action) -> Action:
+        job, cutoff = self.job, near_cutoff(self.job.scales)
+        splines = {kinds: fit_far(pair, cutoff) for kinds, pair in job.scales.interactions.items()}
+        layers = self.turns * far_layers(job.scales, job.temperatures[0], job.path.layers)
+        kernel = self._compiled("far_pairs").FarPairs
+        return cast(Action, kernel(near, splines, job.system.confinement, layers))
+
+    def _surroundings(self) -> Surroundings:
+        system, scales, cutoff = self.job.system, self.job.scales, self._cutoff()
+        return Surroundings(
+            scales.omega, scales.fields, system.confinement, system.free, cutoff, self._core(cutoff)
+        )
+
     def _compiled(self, module: str) -> ModuleType:
         return importlib.import_module(f"hpcpimc.kernels.vector.{self.kernel}.{module}")
 
     def _cutoff(self) -> float:
         """The longest reach of any pair. That of hard spheres is not the box's cutoff."""
         system = self.job.system
-        if not system.box or system.confinement or system.count < FEWEST_TO_SEARCH:
+        large_box = system.box and not system.confinement and system.count >= FEWEST_TO_SEARCH
+        if not (large_box or self.job.sampling.far_pairs):
             return math.inf
         grids = [each.grid for each in self.splines.values()]
         grids += [grid for each in self.tables.values() for grid in (each.end_grid, each.link_grid)]

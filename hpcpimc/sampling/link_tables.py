@@ -23,22 +23,24 @@ def slots(job: Job) -> list[Slot]:
 
 
 def compute_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
-    tables = {}
-    for level, a, b in wanted:
-        each = job.scales.interactions[a, b]
-        pair = Pair(
-            potential=each.potential,
-            diffusion=each.diffusion,
-            dimensions=job.system.dimensions,
-            hard_core=each.hard_core,
-            core=0 if each.hard_core else each.core,
-            size=each.size,
-            reach=each.fitted_reach,
-            cutoff=job.cutoff_of(each),
-        )
-        time_step = 1 / (job.temperatures[level] * job.path.slices)
-        tables[level, a, b] = _tabulate(pair, time_step, PIECES[job.sampling.precision])
-    return tables
+    return {slot: _tabulate(*problem_of(job, slot)) for slot in wanted}
+
+
+def problem_of(job: Job, slot: Slot) -> tuple[Pair, float, tuple[int, ...]]:
+    """All that a table depends on: the pair, the time step, and the numbers of pieces to try."""
+    level, a, b = slot
+    each = job.scales.interactions[a, b]
+    pair = Pair(
+        potential=each.potential,
+        diffusion=each.diffusion,
+        dimensions=job.system.dimensions,
+        hard_core=each.hard_core,
+        core=0 if each.hard_core else each.core,
+        size=each.size,
+        reach=each.fitted_reach,
+        cutoff=job.cutoff_of(each),
+    )
+    return pair, 1 / (job.temperatures[level] * job.path.slices), PIECES[job.sampling.precision]
 
 
 def checked(job: Job, outcomes: Outcomes) -> Tables:
@@ -63,7 +65,7 @@ def _tabulate(pair: Pair, time_step: float, sizes: tuple[int, ...]) -> LinkTable
         except ValueError as error:
             return str(error).rstrip(".")
         if pair.cutoff and _outruns_cutoff(pair, time_step, table):
-            return "the box's cutoff would clip it, so a larger cutoff would also do"
+            return "a cutoff would clip it: a larger one in a box, or no far_pairs, would also do"
         if table.misfit < MISFIT_LIMIT:
             return table
     return f"its table gives up to {table.misfit:.0%} of the links the wrong weight"

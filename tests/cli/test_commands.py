@@ -65,6 +65,7 @@ def test_bad_input_gives_one_message_and_writes_nothing(shell, arguments, messag
     assert os.listdir(shell.folder) == ["job.yaml"]
 
 
+@pytest.mark.slow
 def test_example_and_check(shell):
     assert "he4-20" in shell("example")[0]
     assert shell("example", "aziz-1979.dat")[0] == (JOBS / "aziz-1979.dat").read_text()

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.sampler import Sampler
+from hpcpimc.model.far_pairs import far_layers, near_cutoff
 from hpcpimc.model.spline import evaluate
 from hpcpimc.reader.requests import fix_seed_and_replicas
 from hpcpimc.sampling.engine import Engine
@@ -32,6 +33,7 @@ SYSTEMS = {
     "ideal": {"pair_potential": "none", "confinement": {"radius": 4, "strength": 5, "power": 4}},
     "box": {**MIXTURE, "box": {"lengths": [9.5, 10, 11]}},
     "mixture": {**MIXTURE, "confinement": {"radius": 5.5, "power": 6}},
+    "droplet": {**MIXTURE, "confinement": {"radius": 8, "power": 6}},  # with far pairs
     "field": {
         "pair_potential": {"type": "expression", "formula": "30 * exp(-r) / (r + 1)"},
         "external_potential": FIELD,
@@ -64,7 +66,7 @@ class Bench:
             "system": {"particles": particles, "pair_potential": "aziz-1979", **SYSTEMS[system]},
             "temperatures": 1.5,
             "path": {"action": action.rstrip("+"), **ACTIONS[action]},
-            "sampling": {"precision": precision},
+            "sampling": {"precision": precision, "far_pairs": system == "droplet"},
             "run": {"seed": 1},
         }
         self.job = job = fix_seed_and_replicas(read_request(source).job, ranks=1)
@@ -88,6 +90,10 @@ class Bench:
         for (a, b), each in job.scales.interactions.items() if job.system.box else ():
             pairs = np.sum(self.kinds == a) * np.sum(self.kinds == b) / (1 + (a == b))
             self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
+        if job.sampling.far_pairs:  # a loose chain
+            self.walker.paths.set_links(np.tile(range(5), (job.path.layers, 1)))
+            x = np.outer([0, 3.6, 7.2, 10.8, -3.6], [1, 0, 0])
+            self.walker.paths.set_positions(x + 0.3 * np.sin(self.walker.paths.positions() * 9))
         self.take_configuration()
         while job.path.averaged and job.system.box and self.distance_from_kinks() < 3e-3:
             self.walker.sampler.equilibrate(1)
@@ -156,7 +162,20 @@ class Bench:
         if wall := system.confinement:
             radii = np.linalg.norm(x - self.centre(x), axis=2)
             total += wall.strength * np.sum((radii / wall.radius) ** wall.power, axis=1)
-        return total
+        return self.with_far_pairs(x, total) if self.job.sampling.far_pairs else total
+
+    def with_far_pairs(self, x, total):
+        """Both they and the confinement are weighed on some layers only."""
+        cutoff, count = near_cutoff(self.job.scales), far_layers(self.job.scales, 1.5, len(x))
+        far = 0
+        for kinds, potential in self.job.system.pair_potentials.items():
+            r = np.linalg.norm(self.separations(x, kinds), axis=2)
+            t = np.clip((1 - (r / cutoff) ** 2) / 0.19, 0, 1)
+            rest = 1 - t**3 * (10 - 15 * t + 6 * t**2)
+            far += np.sum(PAIR_FORMULAS[potential["type"]](r) * rest, axis=1)
+        weighed = np.isin(range(len(x)), np.arange(count) * len(x) // count)
+        assert far @ weighed < -0.1 and not weighed.all()
+        return (total + far) * weighed * len(x) / count
 
     def steps(self, x, growth=1):
         """The link into each bead."""

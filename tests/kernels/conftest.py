@@ -13,6 +13,7 @@ from tests.kernels.bench import ACTIONS, SYSTEMS, Bench
 # Walls and steps add the same scalar code to every action. A cusp has no partial average.
 ACTIONS_OF = {
     "walls": ["chin", "pair-product"],
+    "droplet": ["pair-product"],
     "well": ["primitive", "line-average"],
     "field": [each for each in ACTIONS if "+" not in each],
     "smooth field": [each for each in ACTIONS if "+" in each],

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import hpcpimc
+from hpcpimc.model.scales import Scales
 from hpcpimc.model.waves import wave_shells
 from hpcpimc.sampling.action_builder import ActionBuilder
 from tests.exact import hard_rods, lattice_particle, periodic_gas, periodic_pair
+from tests.sampling.test_surrogate import spoil
 from tests.systems import assert_agrees, assert_curve_agrees, bin_means, boxed
 
 
@@ -62,12 +64,22 @@ def test_tempering_when_the_thermal_wavelength_exceeds_the_box(
         assert_agrees(each.observables, exact, energy=bound, superfluid_fraction=0.025)
 
 
-@pytest.mark.parametrize("core", [0, 0.8])
-@pytest.mark.parametrize(("action", "slices"), [("chin", 8), ("pair-product", 24)])
-def test_interacting_pair(action, slices, core, monkeypatch):
-    """With a `core`, proposals are tested in two stages, as those of a large box are."""
-    if core:
-        monkeypatch.setattr(ActionBuilder, "_core", lambda *_: core)
+@pytest.mark.parametrize(
+    ("action", "slices", "way"),
+    [
+        ("chin", 8, "plain"),
+        ("chin", 8, "in stages"),
+        ("pair-product", 24, "in stages"),
+        pytest.param("pair-product", 24, "surrogate", marks=pytest.mark.slow),
+    ],
+)
+def test_interacting_pair(action, slices, way, monkeypatch):
+    """A large box tests proposals in stages. Helium has controls, and here a poor surrogate."""
+    if way == "in stages":
+        monkeypatch.setattr(ActionBuilder, "_core", lambda *_: 0.8)
+    if way == "surrogate":
+        monkeypatch.setattr(Scales, "has_soft_cores", True)
+        spoil(monkeypatch, 0.5)
 
     def potential(r):
         t = np.clip((1 - (r / 1.25) ** 2) / 0.19, 0, 1)
@@ -77,6 +89,7 @@ def test_interacting_pair(action, slices, core, monkeypatch):
     job["system"]["box"]["tail_correction"] = False
     job["system"]["pair_potential"] = {"type": "expression", "formula": "6 * exp(-2 * r^2)"}
     job |= {"measure": ["pair_distribution"], "histograms": {"bins": 5}}
+    job["sampling"] = {"surrogate": way == "surrogate"}
     (results,) = hpcpimc.run(job | {"run": {"sweeps": 60_000, "seed": 3}}).results
     exact = periodic_pair(potential, 0.5, [2.5, 3], 0.8, "bose")
     assert_agrees(

@@ -20,7 +20,7 @@ from tests.systems import (
     [
         ("He4", "bose", "chin", 12, False),
         ("He4", "boltzmann", "primitive", 30, False),
-        ("H2", "bose", "takahashi-imada", 30, True),
+        pytest.param("H2", "bose", "takahashi-imada", 30, True, marks=pytest.mark.slow),
     ],
 )
 def test_trapped_pair(species, statistics, action, slices, tempering):

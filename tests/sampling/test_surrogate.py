@@ -3,10 +3,11 @@
 import pytest
 
 import hpcpimc
+from hpcpimc.analysis.pooling import pool
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.sampling import action_builder
 from tests.exact import POTENTIALS, confined_pair
-from tests.systems import assert_agrees, cluster, diffusion, numbers, read_request
+from tests.systems import assert_agrees, bundled, cluster, diffusion, numbers, read_request
 
 
 @pytest.mark.parametrize(
@@ -17,8 +18,11 @@ from tests.systems import assert_agrees, cluster, diffusion, numbers, read_reque
         (cluster("H2", 23, run={"target_error": {"energy": 1}}), (True, 4000, 100_000)),
         (cluster("H2", 23, sampling={"surrogate": False}), (False, 10_000, 100_000)),
         (cluster("H2", 23, measure=["density_matrix"]), (False, 10_000, 100_000)),
-        (cluster("He4", 20), (False, 5000, 100_000)),
-        (cluster("He4", 20, sampling={"surrogate": True}), (True, 4000, 20_000)),
+        (cluster("He4", 20), (True, 4000, 20_000)),
+        (cluster("He4", 4), (False, 5000, 100_000)),
+        (cluster("He4", 4, sampling={"surrogate": True}), (True, 4000, 20_000)),
+        (cluster("He4", 1000), (False, 5000, 100_000)),
+        (bundled("liquid-he4", 70, 90, path={}), (True, 90, 70)),
     ],
 )
 def test_which_jobs_have_one_and_how_long_they_run(job, expected):
@@ -29,12 +33,12 @@ def test_which_jobs_have_one_and_how_long_they_run(job, expected):
 @pytest.mark.parametrize(
     ("assignment", "reason"),
     [
-        ("path.action=chin", "imitates the pair-product action"),
-        ("measure=[density_matrix]", "would bias the density_matrix"),
+        ("path.action=chin", "for the pair-product action"),
+        ("sampling.far_pairs=true", "combined with .*far_pairs"),
         ("sampling.moves=[bisection, worm]", "combined with bisection"),
         ("sampling.moves=[local, worm]", "combined with local"),
-        ("system.external_potential={type: harmonic, omega: 1}", "no external potential"),
-        ("system.box={density: 0.02}", "with no box"),
+        ("system.external_potential={type: expression, formula: r^4 / 99}", "a harmonic trap"),
+        ("system.dimensions=1", "for 2D or 3D"),
     ],
 )
 def test_it_is_refused_where_it_would_not_work(assignment, reason):
@@ -50,7 +54,7 @@ def dimer(**run):
 
 def spoil(monkeypatch, factor):
     fit = action_builder.fit_surrogate
-    scales = [1, 1] + [factor] * 6
+    scales = [1, 1, 1] + [factor] * 6
     monkeypatch.setattr(action_builder, "fit_surrogate", lambda *given: fit(*given) * scales)
 
 
@@ -68,6 +72,12 @@ def test_a_poor_surrogate_gives_the_exact_answer(monkeypatch):
         superfluid_fraction=0.03,
         exchange_fraction=0.02,
     )
+
+
+def test_runs_with_and_without_one_are_pooled():
+    job = dimer(equilibration=10, sweeps=40)
+    runs = [hpcpimc.run(job | {"sampling": {"surrogate": each}}) for each in (True, False)]
+    assert set(pool(runs).results[0].moves) == set(runs[1].results[0].moves)
 
 
 def test_a_useless_surrogate_is_mostly_left_out(monkeypatch):

@@ -22,14 +22,14 @@ cdef class Filter(Move):
 
     Each of those must be reversible: it must obey detailed balance, and not only keep the
     distribution. A pass runs through them forwards or backwards at random, so it is reversible
-    too, and leaves in the test just what they did not see. The paths must not lie in a periodic
-    box, whose images are not saved.
+    too, and leaves in the test just what they did not see.
     """
 
     cdef PyObject** moves
     cdef int move_count
-    cdef size_t beads
+    cdef size_t beads, image_size
     cdef Point* position
+    cdef Point* image
     cdef int* successor
     cdef int* predecessor
 
@@ -39,10 +39,12 @@ cdef class Filter(Move):
         self.moves = hold(self.memory, [<Move?>move for move in moves])
         self.move_count, self.beads = len(moves), self.paths.layers * self.paths.particles
         self.position = <Point*>allocate(self.memory, self.beads, sizeof(Point))
+        self.image_size = self.paths.periodic * self.beads * sizeof(Point)
+        self.image = <Point*>allocate(self.memory, 1, self.image_size)
         self.successor = <int*>allocate(self.memory, self.beads, sizeof(int))
         self.predecessor = <int*>allocate(self.memory, self.beads, sizeof(int))
 
-    cdef void make_pass(self, Action action) noexcept nogil:
+    cdef void make_pass(self, Action action, double credit) noexcept nogil:
         cdef int n
         cdef bint backwards = self.random.below(2)
         cdef PyObject* move
@@ -51,10 +53,12 @@ cdef class Filter(Move):
             if (<Move>move).action is not action:
                 with gil:
                     (<Move>move).action = action
+            (<Move>move).credit = credit
             (<Move>move).sweep()
 
     cdef void save(self) noexcept nogil:
         memcpy(self.position, self.paths.position, self.beads * sizeof(Point))
+        memcpy(self.image, self.paths.image, self.image_size)
         memcpy(self.successor, self.paths.successor, self.beads * sizeof(int))
         memcpy(self.predecessor, self.paths.predecessor, self.beads * sizeof(int))
 
@@ -63,6 +67,7 @@ cdef class Filter(Move):
         if self.random.accepts(cost):
             return True
         memcpy(self.paths.position, self.position, self.beads * sizeof(Point))
+        memcpy(self.paths.image, self.image, self.image_size)
         memcpy(self.paths.successor, self.successor, self.beads * sizeof(int))
         memcpy(self.paths.predecessor, self.predecessor, self.beads * sizeof(int))
         self.action.load()
@@ -86,7 +91,7 @@ cdef class UmbrellaFilter(Filter):
         cdef double before = self.umbrella.height(self.umbrella.fluidity)
         self.save()
         self.umbrella.held = True
-        self.make_pass(self.action)
+        self.make_pass(self.action, self.credit)
         cdef double fluidity = self.umbrella.find_fluidity()
         if self.keeps(self.umbrella.height(fluidity) - before):
             self.umbrella.fluidity = fluidity
@@ -97,7 +102,8 @@ cdef class SurrogateFilter(Filter):
     """Lets the moves follow a cheap `surrogate` for some `passes`, and then tests its error.
 
     That happens in a `share` of the sweeps. The others make one pass with the true action, which
-    frees any paths that the surrogate misjudges.
+    frees any paths that the surrogate misjudges. Only their open paths are true ones, so only
+    they report any, and they count for the rest.
     """
 
     SETTINGS = ("share", "passes")
@@ -111,14 +117,14 @@ cdef class SurrogateFilter(Filter):
 
     cdef void sweep(self) noexcept nogil:
         if not self.random.uniform() < self.settings[SHARE]:
-            self.make_pass(self.action)
+            self.make_pass(self.action, 1 / (1 - self.settings[SHARE]))
             self.counts[PASSES_MADE] += 1
             return
         self.save()
         self.surrogate.load()
         cdef double before = self.action.total - self.surrogate.total
         for _ in range(<int>self.settings[PASSES]):
-            self.make_pass(self.surrogate)
+            self.make_pass(self.surrogate, 0)
             self.counts[PASSES_MADE] += 1
         self.action.load()
         self.counts[TRIED] += 1

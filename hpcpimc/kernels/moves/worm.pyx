@@ -93,7 +93,7 @@ cdef class Worm(Move):
                     self.counts[SWAPS_TRIED] += 1
                     self.counts[SWAPS_ACCEPTED] += self.swap()
             else:
-                if self.estimator_count:
+                if self.estimator_count and self.credit:
                     self.report()
                 if self.close():
                     return
@@ -246,7 +246,7 @@ cdef class Worm(Move):
         self.paths.trace(self.segment, self.head, 1)
         self.paths.draw_walk(self.segment, 0, 1, self.random)
         cdef double cost = self.action.weigh_loose_end(self.segment) if self.stages == 1 else 0
-        cdef double weight = exp(-cost) * self.action.reweighting()
+        cdef double weight = exp(-cost) * self.action.reweighting() * self.credit
         cdef double constant = self.settings[WEIGHT] * pow(
             M_PI * self.typical_spread(), -0.5 * self.paths.dimensions
         )

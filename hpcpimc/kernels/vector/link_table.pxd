@@ -1,6 +1,8 @@
 """The part of the pair action that depends on both ends of a link. See model/pair_product."""
 
-from hpcpimc.kernels.vector.lanes cimport Points, at_least, dot, fill, lanes, look_up, real, root
+from hpcpimc.kernels.vector.lanes cimport (
+    Points, at_least, dot, fill, lanes, look_up, minus, plus, real, root, times,
+)
 from hpcpimc.kernels.vector.radial cimport Grid, nearness, place_of
 
 # What a table holds: u, tau du/dtau, tau^2 d2u/dtau2, or du/dg.
@@ -114,6 +116,23 @@ cdef inline LinkTerm link_at(
         (along_s * (1 - s) - along_z * z) * link.inverse,
         along_z * link.inverse,
     )
+
+
+# The gradient of the term by the pair's separation at the two ends of its link.
+cdef struct Pulls:
+    Points late, early
+
+
+cdef inline Pulls pulls_of(
+    LinkTerm term, const Geometry* link, Points middle, Points step
+) noexcept nogil:
+    cdef lanes by_gap = 2 * term.by_z * (link.late - link.early)
+    cdef lanes late = (fill(0.5) * term.by_q + by_gap) / link.late
+    cdef lanes early = (fill(0.5) * term.by_q - by_gap) / link.early
+    cdef Pulls pulls
+    pulls.late = plus(times(late, middle), times(fill(0.5) * late + 2 * term.by_s, step))
+    pulls.early = minus(times(early, middle), times(fill(0.5) * early + 2 * term.by_s, step))
+    return pulls
 
 
 cdef inline lanes slope_along(

@@ -10,12 +10,12 @@ from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths, Segment
 from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.lanes cimport (
-    LANES, Cell, Points, dot, fill, get, lanes, minus, put, real, separation, sum_lanes,
-    where_equal,
+    LANES, Cell, Points, dot, fill, get, lanes, minus, plus, put, real, separation, sum_lanes,
+    times, where_equal, zeros,
 )
 from hpcpimc.kernels.vector.link_table cimport (
-    BY_BETA, BY_BETA_TWICE, BY_COUPLING, TABLES, VALUE, Geometry, LinkTable, LinkTerm, Waiting,
-    enqueue, geometry_of, link_at, slope_along, weighted_sum,
+    BY_BETA, BY_BETA_TWICE, BY_COUPLING, TABLES, VALUE, Geometry, LinkTable, LinkTerm, Pulls,
+    Waiting, enqueue, geometry_of, link_at, pulls_of, slope_along, weighted_sum,
 )
 from hpcpimc.kernels.vector.neighbours cimport Partners, look_ahead, sift
 from hpcpimc.kernels.vector.radial cimport Radial, Spline, grid_of, spline_at, spline_of, table_of
@@ -65,6 +65,7 @@ cdef class LinkAction(BeadAction):
     # Work space for one tile, by label.
     cdef Links spliced_links, link_deviation
     cdef Waiting* waiting
+    cdef Pulls* pulls
 
     def __init__(self, Paths paths, tables, surroundings):
         shares = np.full(paths.layers, 1.0 / paths.layers)
@@ -80,6 +81,7 @@ cdef class LinkAction(BeadAction):
         self.spliced_links = Links(self.allocate_points(), self.allocate_points())
         self.link_deviation = Links(self.allocate_points(), self.allocate_points())
         self.waiting = <Waiting*>allocate(self.memory, self.particles + 1, sizeof(Waiting))
+        self.pulls = <Pulls*>allocate(self.memory, self.particles + 1, sizeof(Pulls))
         self.level_count = len(tables)
         self.levels = <Level*>allocate(self.memory, self.level_count, sizeof(Level))
         for n, (beta, by_pair) in enumerate(tables.items()):
@@ -357,6 +359,50 @@ cdef class LinkAction(BeadAction):
                 sums.beta_beta = sums.beta_beta + link_at(&table, BY_BETA_TWICE, &pair).value
                 sums.coupling = sums.coupling + link_at(&table, BY_COUPLING, &pair).value
         add_sums(slopes, &sums, self.exists[n], own)
+
+    cdef void add_gradient(self, Point* gradient) noexcept nogil:
+        cdef int n, a, b, lane, label, bead
+        cdef const Points* of_beads
+        for n in range(self.tile_count):
+            of_beads = self.terms[n].gradient
+            if self.has_wall:
+                self.add_wall(self.tiles[n].position, of_beads)
+                of_beads = self.whole_gradient
+            for label in range(self.particles + 1):
+                self.pulls[label].late = times(self.terms[n].weight.potential, of_beads[label])
+                self.pulls[label].early = zeros()
+            for a in range(self.groups):
+                for b in range(a + 1):
+                    if self.splines[a * self.groups + b].table:
+                        self.add_pulls(n, a, b)
+            for lane in range(min(<int>LANES, self.paths.layers - n * LANES)):
+                for label in range(self.particles):
+                    bead = (n * LANES + lane) * self.particles + label
+                    gradient[bead] = point.plus(gradient[bead], get(&self.pulls[label].late, lane))
+                    bead = self.paths.predecessor[bead]
+                    gradient[bead] = point.plus(gradient[bead], get(&self.pulls[label].early, lane))
+
+    cdef void add_pulls(self, int n, int a, int b) noexcept nogil:
+        cdef int label, other
+        cdef LinkTable table = self.level.links[a * self.groups + b]
+        cdef Cell cell = self.cell
+        cdef Links link = self.links[n]
+        cdef Pulls* pulls = self.pulls
+        cdef Points middle, step
+        cdef Geometry pair
+        cdef Pulls pull
+        cdef Partners partners
+        for label in range(self.first_label[a], self.first_label[a + 1]):
+            partners = self.earlier(n, label, b, link.middle)
+            for other in partners.label[:partners.count]:
+                middle = separation(&cell, link.middle[label], link.middle[other])
+                step = minus(link.step[label], link.step[other])
+                pair = geometry_of(&table, middle, step)
+                pull = pulls_of(link_at(&table, VALUE, &pair), &pair, middle, step)
+                pulls[label].late = plus(pulls[label].late, pull.late)
+                pulls[label].early = plus(pulls[label].early, pull.early)
+                pulls[other].late = minus(pulls[other].late, pull.late)
+                pulls[other].early = minus(pulls[other].early, pull.early)
 
 
 cdef inline void put_link(

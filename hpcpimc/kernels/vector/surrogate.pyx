@@ -1,4 +1,4 @@
-"""A cheap likeness of a free cluster's pair-product action, for moves to follow."""
+"""A cheap likeness of the pair-product action, for moves to follow."""
 
 from libc.math cimport INFINITY, fabs
 
@@ -8,21 +8,23 @@ from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths, Segment
 from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.lanes cimport (
-    LANES, Points, add_lanes, at_least, choose, dot, fill, lanes, lanes_above, list_lanes, minus,
-    put, real, repeated, where_equal,
+    LANES, Cell, Points, add_lanes, at_least, cell_of, choose, dot, fill, lanes, lanes_above,
+    list_lanes, minus, plus, put, real, repeated, separation, where_equal,
 )
 from hpcpimc.kernels.vector.radial cimport Wall, wall_at
 
 cdef enum:
     POWERS = 6
+    NUMBERS = 3 + POWERS  # in a `Curve`
     WALL_STRIDE = 8  # the wall is soft, so one layer may stand for so many
 cdef double MARGIN = 2  # see `weigh`. A smaller one would refuse good proposals.
 cdef double FAR = 1e6  # where the middle of a missing link is put, so that it meets no other
 
 
-# x^2 times a polynomial in x = 1 / max(r^2 + shift, least), as in model/pair_product/surrogate.py.
+# x^2 times a polynomial in x = 1 / max(r^2 + shift, least) - offset, if that is positive. Only a
+# box has an offset. See model/pair_product/surrogate.py.
 cdef struct Curve:
-    lanes shift, least
+    lanes shift, least, offset
     lanes terms[POWERS]
 
 
@@ -62,15 +64,20 @@ cdef class Surrogate(Action):
     cdef lanes* labels  # by vector; and 1 for each that exists
     cdef lanes* exists
     cdef lanes* trials  # the pairs' terms of the last proposal, as [entry, vector]
+    cdef lanes* variables  # work space: two for each vector
     cdef Layer* layers
     cdef Wall wall
+    cdef bint has_wall
+    cdef double omega
+    cdef Cell cell
+    cdef int level  # of the beta that `curves` are for
     cdef Point zero  # coordinates are kept relative to it, to save their digits
     cdef int* found
 
-    def __init__(self, Paths paths, betas, fits, confinement):
+    def __init__(self, Paths paths, betas, fits, surroundings):
         super().__init__(paths)
         cdef int label, vectors = (paths.particles + LANES - 1) // LANES
-        if fits.shape != (len(betas), paths.kinds, paths.kinds, 2, 2 + POWERS):
+        if fits.shape != (len(betas), paths.kinds, paths.kinds, 2, NUMBERS):
             raise ValueError("the fits do not match the temperatures and the kinds")
         self.betas, self.fits, self.vectors = betas, fits, vectors
         self.curves = <Curves*>allocate(self.memory, paths.kinds * vectors, sizeof(Curves))
@@ -78,35 +85,52 @@ cdef class Surrogate(Action):
         self.labels = <lanes*>allocate(self.memory, vectors, sizeof(lanes))
         self.exists = <lanes*>allocate(self.memory, vectors, sizeof(lanes))
         self.trials = <lanes*>allocate(self.memory, (paths.layers + 1) * vectors, sizeof(lanes))
+        self.variables = <lanes*>allocate(self.memory, 2 * vectors, sizeof(lanes))
         self.layers = <Layer*>allocate(self.memory, paths.layers, sizeof(Layer))
         self.found = <int*>allocate(self.memory, (vectors + 1) * LANES, sizeof(int))
         for label in range(vectors * LANES):
             (<real*>self.labels)[label] = label
             (<real*>self.exists)[label] = label < paths.particles
-        self.wall = Wall(confinement.strength, confinement.radius ** -2.0, confinement.power)
+        self.cell, self.omega, self.level = cell_of(&paths.box), surroundings.omega, -1
+        wall = surroundings.confinement
+        if wall:
+            self.wall, self.has_wall = Wall(wall.strength, wall.radius ** -2.0, wall.power), True
 
     cdef void load(self) noexcept nogil:
         cdef int layer, label, bead = 0, particles = self.paths.particles
         cdef const Point* position = self.paths.position
         cdef Layer* state
         cdef Entry entry
-        cdef real own
         self.load_curves()
         self.zero, self.total = position[0], 0
         for layer in range(self.paths.layers):
             for label in range(particles):
-                self.place(layer, label, position[bead], position[self.paths.predecessor[bead]], 1)
+                self.place(layer, label, position[bead], self.paths.link_into(bead), True)
+                self.total += self.stiffness(self.paths.kind[label]) * point.square(position[bead])
                 bead += 1
-            for label in range(particles):
-                entry = self.entry_at(layer, label)
-                own = self.weigh_entry(layer, label, &entry, self.trials)
-                self.own(layer, label)[0] = own
-                self.total += own / 2
-            if layer % WALL_STRIDE == 0:
+            self.total += self.load_pairs(layer)
+            if self.walled(layer):
                 state = &self.layers[layer]
                 state.centre = point.minus(self.paths.centre_of_mass(layer), self.zero)
                 state.wall = self.wall_of(layer, state.centre, -1, &entry)
                 self.total += state.wall
+
+    cdef double load_pairs(self, int layer) noexcept nogil:
+        """Set each label's own action. Pairs in different vectors are weighed only once."""
+        cdef int n, label, last
+        cdef Sites* sites = self.sites + layer * self.vectors
+        cdef Entry entry
+        cdef double total = 0
+        for label in range(self.paths.particles):
+            entry, last = self.entry_at(layer, label), label // LANES
+            self.own(layer, label)[0] = self.weigh_entry(
+                layer, label, &entry, self.trials, last + 1
+            )
+            for n in range(last):
+                sites[n].own = sites[n].own + self.trials[n]
+        for label in range(self.paths.particles):
+            total += self.own(layer, label)[0]
+        return total / 2
 
     cdef void load_curves(self) noexcept nogil:
         cdef int kind, label, which, n, particles = self.paths.particles
@@ -115,14 +139,25 @@ cdef class Surrogate(Action):
         for n in range(self.betas.shape[0]):
             if fabs(self.betas[n] - self.paths.beta) < fabs(self.betas[level] - self.paths.beta):
                 level = n
+        if level == self.level:
+            return
+        self.level = level
         for kind in range(self.paths.kinds):
             for label in range(self.vectors * LANES):
                 curve = <real*>&self.curves[kind * self.vectors + label // LANES] + label % LANES
                 for which in range(2):
-                    for n in range(2 + POWERS if label < particles else 2):
-                        curve[(which * (2 + POWERS) + n) * LANES] = self.fits[
+                    for n in range(NUMBERS if label < particles else NUMBERS - POWERS):
+                        curve[(which * NUMBERS + n) * LANES] = self.fits[
                             level, kind, self.paths.kind[min(label, particles - 1)], which, n
                         ]
+
+    cdef inline bint walled(self, int layer) noexcept nogil:
+        return self.has_wall and layer % WALL_STRIDE == 0
+
+    cdef inline double stiffness(self, int kind) noexcept nogil:
+        """The trap's action for one bead, over r^2."""
+        cdef double time_step = self.paths.beta / self.paths.layers
+        return time_step * self.omega * self.omega / (4 * self.paths.diffusion[kind])
 
     cdef inline Sites* sites_of(self, int layer, unsigned label) noexcept nogil:
         return &self.sites[layer * self.vectors + label // LANES]
@@ -130,17 +165,17 @@ cdef class Surrogate(Action):
     cdef inline real* own(self, int layer, unsigned label) noexcept nogil:
         return <real*>&self.sites_of(layer, label).own + label % LANES
 
-    cdef inline Point middle_of(self, Point end, Point start, bint linked) noexcept nogil:
+    cdef inline Point middle_of(self, Point end, Point step, bint linked) noexcept nogil:
         if not linked:
             return Point(FAR, FAR, FAR)
-        return point.minus(point.times(0.5, point.plus(end, start)), self.zero)
+        return point.minus(point.minus(end, point.times(0.5, step)), self.zero)
 
     cdef inline void place(
-        self, int layer, unsigned label, Point end, Point start, bint linked
+        self, int layer, unsigned label, Point end, Point step, bint linked
     ) noexcept nogil:
         cdef Entry* entry = &self.sites_of(layer, label).entry
         put(&entry.end, label % LANES, point.minus(end, self.zero))
-        put(&entry.middle, label % LANES, self.middle_of(end, start, linked))
+        put(&entry.middle, label % LANES, self.middle_of(end, step, linked))
 
     cdef inline Entry entry_at(self, int layer, unsigned label) noexcept nogil:
         cdef const real* at = <real*>&self.sites_of(layer, label).entry + label % LANES
@@ -150,17 +185,32 @@ cdef class Surrogate(Action):
         )
 
     cdef inline real weigh_entry(
-        self, int layer, int label, const Entry* entry, lanes* terms
+        self, int layer, int label, const Entry* entry, lanes* terms, int vectors
     ) noexcept nogil:
-        """The action that the label would have there. Each partner's share goes to `terms`."""
-        cdef int n, vectors = self.vectors
-        cdef const Sites* sites = self.sites + layer * vectors
-        cdef const Curves* curves = self.curves + self.paths.kind[label] * vectors
+        """The action that the label would have there, with the partners in the first `vectors`.
+
+        Each partner's share goes to `terms`. In a box, the middles take the same image as the beads
+        do. Two short loops overlap better than one long.
+        """
+        cdef int n
+        cdef const Sites* sites = self.sites + layer * self.vectors
+        cdef const Curves* curves = self.curves + self.paths.kind[label] * self.vectors
         cdef const lanes* labels = self.labels
+        cdef lanes* x = self.variables
         cdef lanes term, mover = fill(label), total = fill(0)
+        cdef Points end, middle, nearest
+        cdef Cell cell = self.cell
         for n in range(vectors):
-            term = curve_at(&curves[n].end, minus(entry.end, sites[n].entry.end))
-            term = term + curve_at(&curves[n].middle, minus(entry.middle, sites[n].entry.middle))
+            end = minus(entry.end, sites[n].entry.end)
+            middle = minus(entry.middle, sites[n].entry.middle)
+            if cell.periodic:
+                nearest = separation(&cell, entry.end, sites[n].entry.end)
+                end, middle = nearest, plus(middle, minus(nearest, end))
+            x[2 * n] = divisor(&curves[n].end, end)
+            x[2 * n + 1] = divisor(&curves[n].middle, middle)
+        for n in range(vectors):
+            term = curve_at(&curves[n].end, x[2 * n], cell.periodic)
+            term = term + curve_at(&curves[n].middle, x[2 * n + 1], cell.periodic)
             terms[n] = term = where_equal(labels[n], mover, fill(0), term)
             total = total + term
         return add_lanes(total)
@@ -194,15 +244,24 @@ cdef class Surrogate(Action):
         cdef const Point* position = segment.position
         cdef Entry entry
         cdef Layer* state
+        cdef Point end, step
         cdef double change, running = 0, lowest = 0
+        cdef double stiffness = self.stiffness(segment.kind) if self.omega else 0
         for n in range(1, segment.links + 1):
             layer = layer + 1 if layer + 1 < self.paths.layers else 0
             label = segment.bead[n] - layer * self.paths.particles
-            entry.end = repeated(point.minus(position[n], self.zero))
-            entry.middle = repeated(self.middle_of(position[n], position[n - 1], n != segment.gap))
-            change = self.weigh_entry(layer, label, &entry, self.trials + n * self.vectors)
+            end = point.minus(position[n], segment.frame[n])
+            step = point.minus(position[n], position[n - 1])
+            entry.end = repeated(point.minus(end, self.zero))
+            entry.middle = repeated(self.middle_of(end, step, n != segment.gap))
+            change = self.weigh_entry(
+                layer, label, &entry, self.trials + n * self.vectors, self.vectors
+            )
             change -= self.own(layer, label)[0]
-            if layer % WALL_STRIDE == 0:
+            if stiffness:
+                change += stiffness * point.square(end)
+                change -= stiffness * point.square(self.paths.position[segment.bead[n]])
+            if self.walled(layer):
                 state = &self.layers[layer]
                 state.trial_wall = self.wall_of(
                     layer, self.centre_after(segment, n, layer), label, &entry
@@ -231,13 +290,19 @@ cdef class Surrogate(Action):
         cdef Entry before = self.entry_at(layer, label)
         cdef const lanes* new = self.trials + n * self.vectors
         cdef lanes total = fill(0)
-        self.weigh_entry(layer, label, &before, self.trials)  # no proposal has an entry 0
+        self.weigh_entry(layer, label, &before, self.trials, self.vectors)  # no entry 0 is proposed
         for k in range(self.vectors):
             sites[k].own = sites[k].own + (new[k] - self.trials[k])
             total = total + new[k]
         self.own(layer, label)[0] = add_lanes(total)
-        self.place(layer, label, segment.position[n], segment.position[n - 1], n != segment.gap)
-        if layer % WALL_STRIDE == 0:
+        self.place(
+            layer,
+            label,
+            point.minus(segment.position[n], segment.frame[n]),
+            point.minus(segment.position[n], segment.position[n - 1]),
+            n != segment.gap,
+        )
+        if self.walled(layer):
             self.layers[layer].centre = self.centre_after(segment, n, layer)
             self.layers[layer].wall = self.layers[layer].trial_wall
 
@@ -246,7 +311,7 @@ cdef class Surrogate(Action):
         cdef const Sites* sites = self.sites + layer * self.vectors
         cdef Points r, start = repeated(point.minus(here, self.zero))
         for n in range(self.vectors):
-            r = minus(sites[n].entry.end, start)
+            r = separation(&self.cell, sites[n].entry.end, start)
             listed += list_lanes(
                 lanes_above(fill(reach * reach), dot(r, r)), n * LANES, self.found + listed
             )
@@ -257,10 +322,15 @@ cdef class Surrogate(Action):
         return count
 
 
-cdef inline lanes curve_at(const Curve* curve, Points r) noexcept nogil:
-    cdef int n
-    cdef lanes x = fill(1) / at_least(curve.shift + r.x * r.x + r.y * r.y + r.z * r.z, curve.least)
-    cdef lanes value = curve.terms[POWERS - 1]
-    for n in range(POWERS - 2, -1, -1):
-        value = value * x + curve.terms[n]
-    return value * (x * x)
+cdef inline lanes divisor(const Curve* curve, Points r) noexcept nogil:
+    return at_least(curve.shift + r.x * r.x + r.y * r.y + r.z * r.z, curve.least)
+
+
+cdef inline lanes curve_at(const Curve* curve, lanes divisor, bint ends) noexcept nogil:
+    """The terms are taken in pairs, since Horner's rule would be one long chain of waits."""
+    cdef lanes x = fill(1) / divisor
+    if ends:
+        x = at_least(x - curve.offset, fill(0))
+    cdef const lanes* c = &curve.terms[0]
+    cdef lanes square = x * x
+    return square * (c[0] + c[1] * x + square * (c[2] + c[3] * x + square * (c[4] + c[5] * x)))

@@ -6,12 +6,14 @@ from hpcpimc.arrays import Array
 from hpcpimc.kernels.move import Move
 from hpcpimc.kernels.moves.filtered import SurrogateFilter
 from hpcpimc.kernels.paths import Paths
+from hpcpimc.observables.density_matrix import measures_open_paths
 from hpcpimc.sampling.action_builder import ActionBuilder
 from hpcpimc.sampling.moves.base import Guess, MoveDescription
 
 PASSES = 8  # in a sweep. With fewer, the true action and the measurements take most of the time.
-SHARES = 0.1, 0.98  # of the sweeps that use it
-ACCEPTANCE = 0.4  # below this it gains little, and its share falls
+# Limits on the share of the sweeps that use it. Only the others can measure open paths.
+LEAST_SHARE, MOST_SHARE, MOST_WITH_OPEN_PATHS = 0.1, 0.98, 0.8
+ACCEPTANCE = 0.25  # below this it gains little, and its share falls
 
 
 class Surrogate(MoveDescription):
@@ -37,4 +39,5 @@ class Surrogate(MoveDescription):
         return self["passes_made"]
 
     def tune(self, sweeps: float, gain: float, links: float) -> None:
-        self.steer("share", ACCEPTANCE, gain, SHARES)
+        most = MOST_WITH_OPEN_PATHS if measures_open_paths(self.job) else MOST_SHARE
+        self.steer("share", ACCEPTANCE, gain, (LEAST_SHARE, most))

@@ -1,0 +1,158 @@
+"""Quantities whose mean is zero, and whose noise is much like that of the energy."""
+
+from libc.string cimport memset
+
+from hpcpimc.kernels.box cimport Box, nearest_image
+from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.memory cimport allocate
+from hpcpimc.kernels.paths cimport Paths
+from hpcpimc.kernels.point cimport Point, dot, minus, plus, square, times
+
+cdef enum:
+    BEND, SWELL, PAIRS  # the fields. There are RANGES kinds of pair field.
+cdef enum:
+    RANGES = 4
+    FIELDS = PAIRS + RANGES
+    WINDOWS = 3
+
+
+cdef struct Neighbour:
+    Point r
+    double y
+    int bead
+
+
+cdef class Controls(Estimator):
+    """For any field f over the beads, div f - f . grad S has the mean zero. S is the whole action.
+
+    Each field is the sum of a simpler one over a triangular window along the path. That is the same
+    as smoothing grad S, which is done once for all of them. The widest window lasts at most
+    `duration`, and the pair fields end at `reach`, which may be 0. See docs/methods/estimators.md.
+    """
+
+    NAMES = tuple([f"control_{n}" for n in range(WINDOWS * FIELDS)])
+
+    cdef double duration, reach
+    cdef int widths[WINDOWS]  # in links
+    cdef Point* smoothed[WINDOWS]
+    cdef Point* spare
+    cdef int* leaps  # from each bead, to that a window ahead; and room for the next
+    cdef Neighbour* neighbours
+
+    def __init__(self, labels, int beads, double duration, double reach):
+        super().__init__(labels)
+        self.duration, self.reach = duration, reach
+        for n in range(WINDOWS):
+            self.smoothed[n] = <Point*>allocate(self.memory, beads, sizeof(Point))
+        self.spare = <Point*>allocate(self.memory, beads, sizeof(Point))
+        self.leaps = <int*>allocate(self.memory, 2 * beads, sizeof(int))
+        self.neighbours = <Neighbour*>allocate(self.memory, self.end, sizeof(Neighbour))
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef int layer, n, width = 1, layers = snapshot.paths.layers
+        while 2 * width <= min(0.5, self.duration / snapshot.paths.beta) * layers:
+            width *= 2
+        self.widths[0], self.widths[1], self.widths[2] = 1, max(1, width // 4), width
+        self.find_gradient(snapshot, self.smoothed[0])
+        self.smooth(snapshot.paths)
+        for layer in range(layers):
+            self.add_own_fields(snapshot, layer, values)
+            if self.reach:
+                self.add_pair_fields(snapshot, layer, values)
+        for n in range(self.size):
+            values[n] /= layers * self.widths[n // FIELDS]
+
+    cdef void find_gradient(self, Snapshot snapshot, Point* gradient) noexcept nogil:
+        cdef int bead, before, layers = snapshot.paths.layers
+        cdef double spread
+        cdef Point pull
+        memset(gradient, 0, layers * self.end * sizeof(Point))
+        snapshot.action.add_gradient(gradient)
+        for bead in range(layers * self.end):
+            before = snapshot.paths.predecessor[bead]
+            spread = snapshot.paths.spread(
+                snapshot.paths.kind[bead % self.end], before // self.end, 1
+            )
+            pull = times(2 / spread, snapshot.paths.link_into(bead))
+            gradient[bead] = plus(gradient[bead], pull)
+            gradient[before] = minus(gradient[before], pull)
+
+    cdef void smooth(self, Paths paths) noexcept nogil:
+        """A triangle of twice the width is the sum of three. Its peak is as high as it is wide."""
+        cdef int n, bead, width = 1, beads = paths.layers * self.end
+        cdef int* ahead = self.leaps
+        cdef int* further = self.leaps + beads
+        cdef Point* old
+        cdef Point* new
+        for bead in range(beads):
+            ahead[bead] = paths.successor[bead]
+        for n in range(WINDOWS):
+            for bead in range(beads if n else 0):
+                self.smoothed[n][bead] = self.smoothed[n - 1][bead]
+            while width < self.widths[n]:
+                old, new = self.smoothed[n], self.spare
+                for bead in range(beads):
+                    new[bead] = plus(times(2, old[bead]), old[ahead[bead]])
+                    further[bead] = ahead[ahead[bead]]
+                for bead in range(beads):
+                    new[ahead[bead]] = plus(new[ahead[bead]], old[bead])
+                self.smoothed[n], self.spare, width = new, old, 2 * width
+                ahead, further = further, ahead
+
+    cdef void add_own_fields(self, Snapshot snapshot, int layer, double* values) noexcept nogil:
+        """How far a bead lies from its two neighbours' middle, and from the system's centre."""
+        cdef int n, bead, dimensions = snapshot.paths.dimensions
+        cdef double swelling = dimensions * (1 - snapshot.free / <double>self.end)
+        cdef Point bend, r
+        for bead in range(layer * self.end, (layer + 1) * self.end):
+            bend = snapshot.paths.link_into(snapshot.paths.successor[bead])
+            bend = times(0.5, minus(snapshot.paths.link_into(bead), bend))
+            r = minus(snapshot.paths.position[bead], snapshot.centre[layer])
+            for n in range(WINDOWS):
+                values[n * FIELDS + BEND] += dimensions - dot(bend, self.smoothed[n][bead])
+                if not snapshot.paths.periodic:
+                    values[n * FIELDS + SWELL] += self.widths[n] * swelling
+                    values[n * FIELDS + SWELL] -= dot(r, self.smoothed[n][bead])
+
+    cdef void add_pair_fields(self, Snapshot snapshot, int layer, double* values) noexcept nogil:
+        """Each pair moves apart by r y^p, with y = 1 - (r / reach)^2, and p = 2, 4, 8 and 16."""
+        cdef int label, other, n, k, first = layer * self.end
+        cdef int dimensions = snapshot.paths.dimensions
+        cdef const Neighbour* pair
+        cdef double y, steepness
+        cdef double work[WINDOWS]
+        cdef double sums[WINDOWS + 1][RANGES]  # the last are the divergences
+        memset(sums, 0, sizeof(sums))
+        for label in range(self.end):
+            for other in range(self.find_neighbours(snapshot, layer, label)):
+                pair = &self.neighbours[other]
+                for n in range(WINDOWS):
+                    work[n] = dot(
+                        pair.r, minus(self.smoothed[n][first + label], self.smoothed[n][pair.bead])
+                    )
+                y, steepness = pair.y, 2 * (1 - pair.y) / pair.y
+                for k in range(RANGES):
+                    y, steepness = y * y, 2 * steepness
+                    sums[WINDOWS][k] += 2 * y * (dimensions - steepness)
+                    for n in range(WINDOWS):
+                        sums[n][k] += y * work[n]
+        for n in range(WINDOWS):
+            for k in range(RANGES):
+                values[n * FIELDS + PAIRS + k] += self.widths[n] * sums[WINDOWS][k] - sums[n][k]
+
+    cdef int find_neighbours(self, Snapshot snapshot, int layer, int label) noexcept nogil:
+        """List the earlier labels within reach, and return how many."""
+        cdef int bead, count = 0, first = layer * self.end
+        cdef const Point* position = snapshot.paths.position
+        cdef Box box = snapshot.paths.box
+        cdef bint periodic = snapshot.paths.periodic
+        cdef double y, inverse = 1 / (self.reach * self.reach)
+        cdef Point r, here = position[first + label]
+        for bead in range(first, first + label):
+            r = minus(here, position[bead])
+            if periodic:
+                r = nearest_image(&box, r)
+            y = 1 - square(r) * inverse
+            self.neighbours[count] = Neighbour(r, y, bead)
+            count += y > 0
+        return count

@@ -1,0 +1,79 @@
+"""Pair-product tables that earlier runs computed. A cache that fails only costs their time."""
+
+import functools
+import hashlib
+import os
+import secrets
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hpcpimc.errors import StorageError
+from hpcpimc.job.spec import Job
+from hpcpimc.kernels.vector.processor import instruction_sets
+from hpcpimc.model.pair_product.table import LinkTable, Slot
+from hpcpimc.sampling.link_tables import Outcomes, compute_tables, problem_of
+from hpcpimc.storage.link_tables import read_tables, write_tables
+
+MOST_FILES = 500  # of about 60 kB
+SOURCES = "model/pair_product/*.py", "model/spline.py", "sampling/link_tables.py"
+ONLY = 0, 0, 0  # the slot of a file's one table
+
+
+def cached_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
+    folder = _folder()
+    if folder is None:
+        return compute_tables(job, wanted)
+    return {slot: _cached(job, slot, folder) for slot in wanted}
+
+
+def _folder() -> Path | None:
+    chosen = os.environ.get("HPCPIMC_CACHE", "")
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if chosen == "none" or not (chosen or usual.is_absolute()):
+        return None
+    return Path(chosen or usual / "hpcpimc", "tables")
+
+
+def _cached(job: Job, slot: Slot, folder: Path) -> LinkTable | str:
+    path = folder / f"pair-{_key(job, slot)}.h5"
+    with suppress(StorageError, OSError, KeyError, ValueError):
+        return read_tables(path)[ONLY]
+    table = compute_tables(job, [slot])[slot]
+    if isinstance(table, LinkTable):
+        with suppress(StorageError, OSError):
+            _store(path, table)
+    return table
+
+
+def _store(path: Path, table: LinkTable) -> None:
+    """Other jobs may be storing the same table, so it is written under a name of its own."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    own = path.with_stem(f"pair-{secrets.token_hex(8)}")
+    write_tables(own, {ONLY: table})
+    own.replace(path)
+    for old in sorted(path.parent.glob("pair-*.h5"), key=os.path.getmtime)[:-MOST_FILES]:
+        old.unlink()
+
+
+def _key(job: Job, slot: Slot) -> str:
+    """A potential counts both by what the job says of it, and by its values."""
+    pair, *rest = problem_of(job, slot)
+    described = job.system.pair_potentials.get(slot[1:]) or job.system.external_potential
+    digest = hashlib.sha256(_program())
+    digest.update(repr((described, replace(pair, potential=abs), rest)).encode())
+    with np.errstate(all="ignore"):
+        digest.update(pair.potential(pair.size * np.geomspace(1e-3, 1e3, 4001)).tobytes())
+    return digest.hexdigest()[:32]
+
+
+@functools.cache
+def _program() -> bytes:
+    """The code that computes a table, and what may change its last bits."""
+    package = Path(__file__).parents[1]
+    files = sorted(file for pattern in SOURCES for file in package.glob(pattern))
+    setting = np.__version__, os.uname().machine, instruction_sets()
+    return b"".join([repr(setting).encode(), *(file.read_bytes() for file in files)])

@@ -1,0 +1,66 @@
+"""Control variates: quantities of mean zero, which cancel much of the noise of the energy."""
+
+from operator import itemgetter
+
+import numpy as np
+
+from hpcpimc.error_bars.jackknife import Formula
+from hpcpimc.error_bars.samples import Samples
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators import controls
+from hpcpimc.model.citation import Citation
+from hpcpimc.observables.base import Observable, Quantity, Role
+
+DURATION = 14.0  # of the widest window, times the system's frequency
+REACH = 2.6  # of the pair fields, in the radius of the widest well
+MOST_FOR_PAIRS = 256  # particles. The time of those fields grows as the square of their number.
+FEWEST_SWEEPS = 2000  # a hundred for each weight, so that their fit does not flatter the error
+NAMES = controls.Controls.NAMES
+METHOD = Citation(
+    "Control variates were added to that mix where they lowered its error",
+    "R. Assaraf and M. Caffarel, Phys. Rev. Lett. 83, 4682 (1999)",
+)
+
+
+class Controls(Observable):
+    kernel, per_species = controls.Controls, False
+    quantities = {"energy_control": Quantity("Control", "K", Role.EXTENSIVE | Role.DETAIL, METHOD)}
+
+    def applies(self) -> bool:
+        """The gradient of an edge's action, or of a hard core's, has no bound.
+
+        If a particle can leave for good, there is no equilibrium in which the means are zero.
+        """
+        system, path, scales = self.system, self.job.path, self.job.scales
+        trapped = system.external_potential and not scales.lets_escape
+        held = bool(system.box or system.confinement or trapped)
+        smooth = scales.has_soft_cores and not scales.edge
+        return path.action == "pair-product" and path.layers > 1 and smooth and held
+
+    def estimator(self) -> Estimator:
+        scales = self.job.scales
+        reach = min([REACH * scales.largest("size"), *(side / 2 for side in scales.lengths)])
+        reach *= self.system.count <= MOST_FOR_PAIRS
+        beads = self.job.path.layers * self.system.count
+        return controls.Controls(self.labels, beads, DURATION / scales.frequency, reach)
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        return {"energy_control": lambda means: energy(means) - means["energy_virial"]}
+
+
+def controlled(samples: Samples, plain: Formula, *others: Formula) -> Formula:
+    """`plain`, less the mix of the controls and of `others` of mean zero that is most like it.
+
+    The weights are fitted to single sweeps, of which there are far more than of blocks.
+    """
+    if NAMES[0] not in samples.means or samples.sweeps < FEWEST_SWEEPS:
+        return plain
+    zeros: list[Formula] = [*others, *map(itemgetter, NAMES)]
+    covariance = samples.covariance([plain, *zeros])
+    if not np.isfinite(covariance).all():
+        return plain
+    sizes = np.sqrt(np.maximum(np.diag(covariance)[1:], 1e-300))
+    correlation = covariance[1:, 1:] / np.outer(sizes, sizes)
+    weights = np.linalg.lstsq(correlation, covariance[1:, 0] / sizes, rcond=1e-9)[0] / sizes
+    terms = list(zip(weights.tolist(), zeros, strict=True))
+    return lambda means: plain(means) - sum(weight * zero(means) for weight, zero in terms)
