@@ -74,6 +74,7 @@ benchmark: build
 	$(RUN) python -m benchmarks.kernels
 	$(RUN) python -m benchmarks.surrogate
 	$(RUN) python -m benchmarks.sizes
+	$(RUN) python -m benchmarks.far_pairs
 	$(RUN) python -m benchmarks.start_up
 	$(RUN) python -m benchmarks.potentials
 	$(RUN) python -m benchmarks.scaling
@@ -83,8 +84,9 @@ benchmark: build
 	$(RUN) python -m benchmarks.analysis
 	$(RUN) python -m benchmarks.actions
 	$(RUN) python -m benchmarks.release speed
+	$(RUN) python -m benchmarks.release_costs
 	$(RUN) python -m benchmarks.peer_bias
-	$(RUN) python -m benchmarks.peer $(if $(PEER),--peer "$(PEER)")
+	$(if $(PEER),$(RUN) python -m benchmarks.peer --peer "$(PEER)")
 
 review: build
 	$(RUN) python -m benchmarks.review

@@ -48,18 +48,20 @@ class Measured:
     beads: int
     energy: float  # per particle
     error: float
-    cost: float  # error^2 x CPU seconds
+    cost: float  # error^2 x CPU seconds, without control variates
 
 
 def measure(system: str, action: str, rate: int, output: Path, effort: float) -> Measured:
     effort *= 3 if action in CONTENDERS else 1
     run = {"equilibration": 1000, "sweeps": round(effort * SWEEPS[system]), "seed": rate}
     job = SYSTEMS[system] | {"path": {"action": action, "time_step": 1 / rate}, "run": run}
+    job["sampling"] = {"surrogate": False}
     results = hpcpimc.run(job, output / f"{system}-{action}-{rate}")
     assert not hasattr(results, "points")
     (at,), count = results.results, results.particles
     energy = at.observables["energy"]
-    cost = (energy.error / count) ** 2 * results.cpu_seconds["production"]
+    plain = min(at.observables[f"energy_{way}"].error for way in ("virial", "thermodynamic"))
+    cost = (plain / count) ** 2 * results.cpu_seconds["production"]
     beads = at.slices * (3 if action == "chin" else 1)
     return Measured(action, rate, beads, energy.mean / count, energy.error / count, cost)
 

@@ -12,11 +12,13 @@ from hpcpimc.sampling.layout import Layout
 from hpcpimc.sampling.rank_walkers import RankWalkers
 from hpcpimc.sampling.world import World
 
-EQUILIBRATION, SWEEPS, REPEATS = 500, 100, 7
+EQUILIBRATION, SWEEPS, REPEATS = 200, 20, 15
 
 
-def prepared(source: dict[str, Any], equilibration: int = EQUILIBRATION) -> RankWalkers:
-    run = {"equilibration": equilibration, "seed": 1}
+def prepared(
+    source: dict[str, Any], equilibration: int = EQUILIBRATION, seed: int = 1
+) -> RankWalkers:
+    run = {"equilibration": equilibration, "seed": seed}
     job = fix_seed_and_replicas(read_requests(source | {"run": run})[0].job, ranks=1)
     ensemble = RankWalkers(Engine(job), range(1), Layout(1, 1, 1), World())
     ensemble.begin(None)

@@ -1,82 +1,57 @@
-"""The costs of the drop and of the bulk liquid, beside those of DelMaestroGroup/pimc."""
+"""The cost of the energy of the drop and of the bulk, beside that of DelMaestroGroup/pimc.
+
+The variance of one of the peer's steps needs hours of runs, but holds on any machine. So its runs
+are kept in --output, and each repetition of the command adds one. The time of a step is measured
+afresh, while hpcpimc runs beside it.
+"""
 
 import argparse
-import math
 import os
-from concurrent.futures import Future, ThreadPoolExecutor
+import tempfile
 from pathlib import Path
 
-from benchmarks.costs import Measurement, measure_hpcpimc
-from benchmarks.peer_runs import measure_peer, state_file
+import numpy as np
+
+from benchmarks.costs import measure, of_series, record_in, start
+from benchmarks.peer_runs import run_peer, state_file
 from benchmarks.tables import print_table, value
-from benchmarks.workloads import BEST_PATH, WORKLOADS, Workload
-
-# By contest: the quantity, and the action of hpcpimc.
-CONTESTS = {
-    "equal work": ("energy", "chin"),
-    "equal accuracy": ("energy", "pair-product"),
-    "superfluid": ("superfluid_fraction", "chin"),
-}
+from benchmarks.workloads import BEST_PATH, WORKLOADS
+from hpcpimc.kernels.vector.processor import instruction_sets
 
 
-def row(label: str, own: Measurement, peer: Measurement | None) -> list[str]:
-    ratio = ""
-    if peer:
-        ratio = f"{peer.cost / own.cost:.0f} ± {math.hypot(own.uncertainty, peer.uncertainty):.0%}"
-    return [
-        label,
-        value(own.mean, own.error) + "*" * (not own.plateau),
-        f"{own.cpu_seconds:.0f}",
-        f"{own.cost:.2g} ± {own.uncertainty:.0%}",
-        ratio,
-        f"{own.megabytes:.0f}",
-    ]
-
-
-def start_peer(
-    pool: ThreadPoolExecutor, executable: Path, workload: Workload, seconds: float
-) -> dict[str, Future[Measurement]]:
-    states = {n: state_file(workload.job, n) for n in (workload.beads, workload.finer_beads)}
-    runs = {}
-    for contest, tuned in workload.tuned.items():
-        beads = workload.finer_beads if contest == "equal accuracy" else workload.beads
-        options = f"{workload.options} -P {beads} {tuned}".split()
-        quantity = CONTESTS[contest][0]
-        runs[contest] = pool.submit(
-            measure_peer, executable, options, states[beads], quantity, seconds
-        )
-    return runs
+def compare(name: str, executable: Path, output: Path, seconds: float) -> list[object]:
+    workload, seed = WORKLOADS[name], 1
+    while (output / f"{name}-{seed}.npy").exists():
+        seed += 1
+    state = state_file(workload.job, workload.beads, seed)
+    job = workload.job | {"path": BEST_PATH, "run": {"equilibration": 1000}}
+    with tempfile.TemporaryDirectory() as folder:
+        with start(job, Path(folder), seconds):
+            energies, step_seconds = run_peer(executable, workload, state, seed, seconds)
+            np.save(output / f"{name}-{seed}.npy", energies)
+        own = measure(record_in(Path(folder)), "energy")
+    pieces = [np.load(each) for each in output.glob(f"{name}-*.npy")]
+    peer, hours = of_series(pieces, step_seconds), sum(map(len, pieces)) * step_seconds / 3600
+    results = (value(each.mean, each.error) for each in (peer, own))
+    return [name, *results, f"{hours:.1f}", peer, own, peer.over(own)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", default=list(WORKLOADS))
-    parser.add_argument("--peer", type=Path, help="its executable")
-    parser.add_argument("--seconds", type=float, default=300, help="for each run of hpcpimc")
-    parser.add_argument("--peer-seconds", type=float, default=900, help="of CPU, in production")
+    parser.add_argument("--peer", type=Path, required=True, help="its executable")
+    parser.add_argument("--seconds", type=float, default=900, help="for each run")
+    parser.add_argument("--output", type=Path, default=Path("runs/peer"))
     options = parser.parse_args()
-    if options.peer and not os.access(options.peer, os.X_OK):
+    if not os.access(options.peer, os.X_OK):
         parser.error(f"{options.peer} is not an executable")
-    with ThreadPoolExecutor(2) as pool:
-        peers, owns = {}, {}
-        for name in options.workloads:
-            workload = WORKLOADS[name]
-            if options.peer:
-                executable = options.peer.resolve()
-                peers[name] = start_peer(pool, executable, workload, options.peer_seconds)
-            for job in (workload.job, workload.job | {"path": BEST_PATH}):
-                run = pool.submit(measure_hpcpimc, job, options.seconds)
-                owns[name, job["path"]["action"]] = run
-        for name in options.workloads:
-            rows = []
-            for contest in WORKLOADS[name].tuned:
-                quantity, action = CONTESTS[contest]
-                peer = peers[name][contest].result() if peers else None
-                rows += [row(f"{contest}: peer", peer, None)] if peer else []
-                rows.append(
-                    row(f"{contest}: {action}", owns[name, action].result()[quantity], peer)
-                )
-            print_table([name, "Result", "CPU s", "Cost", "Efficiency over the peer", "MB"], rows)
+    options.output.mkdir(parents=True, exist_ok=True)
+    rows = (
+        compare(name, options.peer.resolve(), options.output, options.seconds)
+        for name in options.workloads
+    )
+    titles = ["Peer", "hpcpimc", "Its CPU hours", "Its cost", "Our cost", "Ratio"]
+    print_table([f"Kernel: {instruction_sets()[0]}", *titles], rows)
 
 
 if __name__ == "__main__":

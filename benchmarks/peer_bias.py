@@ -33,9 +33,8 @@ def main() -> None:
         workload, sweeps = WORKLOADS[name], SWEEPS[name]
         reference = energy(workload.job | {"path": REFERENCE_PATH}, sweeps)
         found = {"pair products": energy(workload.job | {"path": BEST_PATH}, 2 * sweeps)}
-        for beads in (workload.beads, workload.finer_beads):
-            with with_its_action(workload.job, beads) as job:
-                found[f"the peer's, {beads} beads"] = energy(job, sweeps)
+        with with_its_action(workload.job, workload.beads) as job:
+            found[f"the peer's, {workload.beads} beads"] = energy(job, sweeps)
         rows = [["reference", value(*reference), ""]]
         for label, (mean, error) in found.items():
             bias = value(mean - reference[0], math.hypot(error, reference[1]))

@@ -12,17 +12,10 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.costs import Measurement, finish
 from benchmarks.kernels import prepared
+from benchmarks.workloads import Workload
 from hpcpimc.arrays import Array
-from hpcpimc.error_bars import blocking
 from hpcpimc.model.actions import ACTIONS, Slice
-
-# By quantity: the peer's estimator, and the file and column that it writes.
-ESTIMATORS = {
-    "energy": ("virial", "virial", "E/N"),
-    "superfluid_fraction": ("superfluid fraction", "super", "rho_s/rho"),
-}
 
 
 @contextmanager
@@ -33,10 +26,10 @@ def with_its_action(job: dict[str, Any], beads: int) -> Iterator[dict[str, Any]]
         yield job | {"path": {"action": "chin", "slices": beads // 2}}
 
 
-def state_file(job: dict[str, Any], beads: int) -> str:
+def state_file(job: dict[str, Any], beads: int, seed: int) -> str:
     """The peer would need many minutes to melt its own starting lattice."""
     with with_its_action(job, beads) as its_job:
-        paths = prepared(its_job, 1500).walkers[0].paths
+        paths = prepared(its_job, 1000, seed).walkers[0].paths
     links, layers = paths.links(), np.arange(beads)[:, None]
 
     def array(rows: Any, entry: Any) -> str:
@@ -55,25 +48,21 @@ def state_file(job: dict[str, Any], beads: int) -> str:
     return f"{paths.particles}\n{''.join(arrays)}{array(links, lambda _: '1')}"
 
 
-def measure_peer(
-    executable: Path, options: list[str], state: str, quantity: str, seconds: float
-) -> Measurement:
-    """Over `seconds` of production, in which it spends no time on other estimators."""
-    estimator, file, column = ESTIMATORS[quantity]
+def run_peer(
+    executable: Path, workload: Workload, state: str, seed: int, seconds: float
+) -> tuple[Array, float]:
+    """An atom's energy at each step, and the CPU time of a step. It measures nothing else."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "OUTPUT")
         output.mkdir()
         Path(folder, "state").write_text(state)
-        command = [str(executable), *options, "-s", "state", "-e", estimator]
+        command = [str(executable), *workload.options.split(), "-P", str(workload.beads)]
+        command += ["-s", "state", "-e", "virial", "-p", str(seed)]
         command += ["-E", "20", "-S", "100000000", "--bin_size", "1"]
-        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        stored = times_of_bins(process, seconds)
-        used, megabytes = stored[-1] - stored[0], finish(process)
-        series = read_column(next(output.glob(f"ce-{file}-*")), column, len(stored) - 1)
-    level = blocking.choose_level(series)
-    verdict, blocks = blocking.judge(series, level), series.size >> level
-    plateau = not verdict.correlated
-    return Measurement(series.mean(), verdict.error, blocks, plateau, used, megabytes)
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+            stored = times_of_bins(process, seconds)
+        energies = read_column(next(output.glob("ce-virial-*")), "E/N", len(stored) - 1)
+    return energies, (stored[-1] - stored[0]) / (len(stored) - 1)
 
 
 def times_of_bins(process: subprocess.Popen, seconds: float) -> list[float]:
@@ -91,6 +80,5 @@ def times_of_bins(process: subprocess.Popen, seconds: float) -> list[float]:
 
 
 def read_column(path: Path, name: str, bins: int) -> Array:
-    """The peer does not normalise the superfluid fraction of its first bin."""
     column = path.read_text().splitlines()[1].lstrip("#").split().index(name)
-    return np.loadtxt(path, usecols=column, max_rows=bins - 1, skiprows=3)[None, :]
+    return np.loadtxt(path, usecols=column, max_rows=bins - 1, skiprows=3)

@@ -18,7 +18,7 @@ from benchmarks.workloads import BULK, DROP
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "aea3d49422bb417c99cbb34a512701b58a8058da"
-LACKED = {RELEASE: dict.fromkeys(("two_states", "equal_work", "surrogate"), False)}  # methods
+LACKED = {RELEASE: dict.fromkeys(("two_states", "equal_work", "surrogate", "far_pairs"), False)}
 SHORT = {"equilibration": 60, "sweeps": 170, "seed": 1}
 TURNS = 15
 MINIMAL = yaml.safe_load((ROOT / "jobs/minimal.yaml").read_text())
@@ -71,11 +71,11 @@ def seconds(python: str, job: dict[str, Any], sweeps: int) -> tuple[float, float
 
 
 def ratios(release: str, job: dict[str, Any], sweeps: int, which: int) -> str:
-    """The present time over the release's. They take turns at going first."""
-    found = []
+    """The present time over the release's, for the same moves. They take turns at going first."""
+    found, jobs = [], {release: job, sys.executable: job | {"sampling": {"surrogate": False}}}
     for turn in range(TURNS):
         order = [release, sys.executable][:: (-1) ** turn]
-        times = {python: seconds(python, job, sweeps)[which] for python in order}
+        times = {python: seconds(python, jobs[python], sweeps)[which] for python in order}
         found.append(times[sys.executable] / times[release])
     found.sort()
     return f"{median(found):.3f} ({found[TURNS // 4]:.3f} to {found[-1 - TURNS // 4]:.3f})"

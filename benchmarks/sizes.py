@@ -5,15 +5,14 @@ import time
 import tracemalloc
 from dataclasses import dataclass, field
 from statistics import median
-from typing import Any
 
 from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
-from benchmarks.workloads import liquid
+from benchmarks.workloads import cluster, liquid
 from hpcpimc.sampling.walker import Walker
 
 COUNTS, CUTOFF, TURNS = (128, 256, 512, 1280), 7, 9
-DROPLET = {"system": {"particles": [{"species": "He4", "count": 1000}]}, "temperatures": 1.0}
+PLAIN = {"surrogate": False}  # whose sweep is one pass
 
 
 @dataclass
@@ -59,14 +58,23 @@ class Timer:
         return size
 
 
-def timers(jobs: list[dict[str, Any]], equilibration: int, turns: int) -> list[Timer]:
+def timers(walkers: list[Walker], turns: int) -> list[Timer]:
     """They take turns, so that they share the machine's noise."""
-    walkers = [prepared(job, equilibration).walkers[0] for job in jobs]
-    found = [Timer(walker, max(1, 4000 // walker.paths.particles)) for walker in walkers]
+    found = [Timer(walker, max(1, 2000 // walker.paths.particles)) for walker in walkers]
     for _ in range(turns):
         for timer in found:
             timer.take_turn()
     return found
+
+
+def droplets() -> list[Walker]:
+    """100 and 1,000 atoms with far pairs, and the same 1,000 with every pair on every slice."""
+    small, large, plain = (
+        prepared(cluster("He4", count, 1) | {"sampling": PLAIN | {"far_pairs": far}}, sweeps)
+        for count, far, sweeps in [(100, True, 300), (1000, True, 100), (1000, False, 0)]
+    )
+    plain.walkers[0].restore(large.walkers[0].state())
+    return [each.walkers[0] for each in (small, large, plain)]
 
 
 def show(found: list[Timer]) -> None:
@@ -87,10 +95,11 @@ def main() -> None:
     for name in parser.parse_args().systems:
         print(f"{name}\n")
         if name == "droplet":
-            show(timers([DROPLET], 60, 2))
+            show(timers(droplets(), 4))
         else:
-            jobs = [liquid(count, cutoff=CUTOFF) | {"path": {"action": name}} for count in COUNTS]
-            show(timers(jobs, 200, TURNS))
+            keys = {"path": {"action": name}, "sampling": PLAIN}
+            jobs = [liquid(count, cutoff=CUTOFF) | keys for count in COUNTS]
+            show(timers([prepared(job, 200).walkers[0] for job in jobs], TURNS))
 
 
 if __name__ == "__main__":

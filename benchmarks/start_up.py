@@ -26,11 +26,13 @@ COMMANDS = {
     "`harmonic`": [UNTIL_FIRST_SWEEP, str(JOBS / "harmonic.yaml")],
     "`minimal` with Chin's action": [*MINIMAL, "--set", "path.action=chin"],
     "`minimal`, which computes a pair-product table": MINIMAL,
+    "`minimal` again, with the table in the cache": MINIMAL,
 }
 
 
-def seconds(command: list[str]) -> float:
+def seconds(command: list[str], cache: str) -> float:
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    env["HPCPIMC_CACHE"] = cache
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         done = subprocess.run(
@@ -41,8 +43,13 @@ def seconds(command: list[str]) -> float:
         return time.perf_counter() - began
 
 
+def take_turn() -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as cache:
+        return {name: seconds(each, cache) for name, each in COMMANDS.items()}
+
+
 def main() -> None:
-    turns = [{name: seconds(each) for name, each in COMMANDS.items()} for _ in range(TURNS)]
+    turns = [take_turn() for _ in range(TURNS)]
     times = {name: median(turn[name] for turn in turns) for name in COMMANDS}
     rows = ([name, f"{t:.2f}", f"{t / min(times.values()):.1f}"] for name, t in times.items())
     print_table(["Start-up", "Seconds", "Over the imports"], rows)

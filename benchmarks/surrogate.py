@@ -5,38 +5,33 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.kernels import prepared
 from benchmarks.tables import print_table
-from hpcpimc.reader.requests import fix_seed_and_replicas, read_requests
-from hpcpimc.sampling.engine import Engine
-from hpcpimc.sampling.moves.surrogate import PASSES, SHARES
-from hpcpimc.sampling.tuning import TUNING_SWEEPS
+from benchmarks.workloads import DROP, cluster, liquid
+from hpcpimc.sampling.moves.surrogate import PASSES
 from hpcpimc.sampling.walker import Walker
 
-CLUSTERS = [("H2", 13, 1), ("H2", 23, 1), ("H2", 22, 6), ("He4", 20, 0.5), ("H2", 55, 2)]
-EQUILIBRATION, TURNS, SWEEPS = 300, 30, 5
+JOBS = {
+    "(He4)8 at 1 K": cluster("He4", 8, 1),
+    "(He4)20 at 0.5 K": cluster("He4", 20, 0.5),
+    "(He4)128 at 1 K": cluster("He4", 128, 1),
+    "(H2)13 at 1 K": cluster("H2", 13, 1),
+    "(H2)23 at 1 K": cluster("H2", 23, 1),
+    "(H2)55 at 2 K": cluster("H2", 55, 2),
+    "The drop": DROP | {"path": {}},
+    "The liquid, 64 atoms": liquid(64),
+    "The liquid, 128 atoms": liquid(128),
+}
+EQUILIBRATION, TURNS, SWEEPS = 100, 20, 3
 
 
-def begun(species: str, count: int, temperature: float, surrogate: bool) -> Walker:
-    job: dict[str, Any] = {
-        "system": {"particles": [{"species": species, "count": count}]},
-        "temperatures": temperature,
-        "sampling": {"two_states": False, "surrogate": surrogate},
-        "run": {"seed": 1},
-    }
-    (request,) = read_requests(job)
-    walker = Walker(Engine(fix_seed_and_replicas(request.job, ranks=1)), 0)
-    walker.begin(None)
-    return walker
-
-
-def twins(species: str, count: int, temperature: float) -> tuple[Walker, Walker]:
+def twins(job: dict[str, Any]) -> tuple[Walker, Walker]:
     """Without a surrogate and with one, on the same paths and with the same settings."""
-    plain, cheap = (begun(species, count, temperature, each) for each in (False, True))
-    for done in range(TUNING_SWEEPS, EQUILIBRATION + 1, TUNING_SWEEPS):
-        plain.sampler.equilibrate(TUNING_SWEEPS)
-        plain.tune(done)
-    cheap.restore(cheap.state() | plain.state())
-    cheap.moves["surrogate"]["share"] = SHARES[1]
+    plain, cheap = (
+        prepared(job | {"sampling": {"two_states": False, "surrogate": each}}, sweeps).walkers[0]
+        for each, sweeps in ((False, 0), (True, EQUILIBRATION))
+    )
+    plain.restore(cheap.state())
     return plain, cheap
 
 
@@ -48,15 +43,15 @@ def seconds(walker: Walker) -> float:
 
 def main() -> None:
     rows = []
-    for species, count, temperature in CLUSTERS:
-        plain, cheap = twins(species, count, temperature)
+    for name, job in JOBS.items():
+        plain, cheap = twins(job)
         times = np.sum([(seconds(plain), seconds(cheap)) for _ in range(TURNS)], axis=0)
         test = cheap.moves["surrogate"]
         kept = test["passes_made"] - PASSES * (test["tried"] - test["accepted"])
         ratio = times[1] / times[0]
         numbers = test["accepted"] / test["tried"], ratio, kept / (TURNS * SWEEPS) / ratio
-        rows.append([f"({species}){count} at {temperature} K", *(f"{n:.2g}" for n in numbers)])
-    print_table(["Cluster", "Acceptance", "Time of a sweep, over plain", "Gain"], rows)
+        rows.append([name, *(f"{n:.2g}" for n in numbers)])
+    print_table(["System", "Acceptance", "Time of a sweep, over plain", "Gain"], rows)
 
 
 if __name__ == "__main__":

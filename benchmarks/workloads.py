@@ -15,6 +15,11 @@ DROP: dict[str, Any] = {
 }
 
 
+def cluster(species: str, count: int, temperatures: object) -> dict[str, Any]:
+    system = {"particles": [{"species": species, "count": count}]}
+    return {"system": system, "temperatures": temperatures}
+
+
 def liquid(count: int, **box: float) -> dict[str, Any]:
     """Helium at 2 K and its vapour pressure."""
     system = {
@@ -33,38 +38,19 @@ BEST_PATH = {"action": "pair-product", "time_step": 1 / 40}
 
 @dataclass(frozen=True)
 class Workload:
-    """A job, and the same system for DelMaestroGroup/pimc."""
+    """A job, and the same system for DelMaestroGroup/pimc with its best moves and virial window."""
 
     job: dict[str, Any]
+    beads: int  # for a bias under 0.05 K: see `peer_bias`
     options: str
-    beads: int
-    finer_beads: int  # for a bias of about 0.05 K: see `peer_bias`
-    tuned: dict[str, str]  # its best options for each contest
 
 
-PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state"
+PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state --staging"
 WORKLOADS = {
     "drop": Workload(
-        DROP,
-        f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2",
-        beads=160,
-        finer_beads=240,
-        tuned={
-            "equal work": "--staging -M 24 -V 12",
-            "equal accuracy": "--staging -M 36 -V 18",
-        },
+        DROP, 240, f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 36 -V 18"
     ),
-    "bulk": Workload(
-        BULK,
-        f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7",
-        beads=80,
-        finer_beads=200,
-        tuned={
-            "equal work": "--staging -M 12 -V 12",
-            "equal accuracy": "--staging -M 30 -V 30",
-            "superfluid": "-M 16",
-        },
-    ),
+    "bulk": Workload(BULK, 200, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 30 -V 30"),
 }
 
 HYDROGEN: dict[str, Any] = {
