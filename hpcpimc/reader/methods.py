@@ -12,8 +12,7 @@ from hpcpimc.sampling.moves import MOVES
 
 EQUILIBRATION = 10_000  # it must find both states, and measure the barrier between them
 SURROGATE_EQUILIBRATION, SURROGATE_SWEEPS = 4000, 20_000  # each sweep has several passes
-# Numbers of particles, between which each method gains. docs/methods/performance.md has the times.
-FEWEST_FOR_SURROGATE, MOST_FOR_SURROGATE, FEWEST_FOR_FAR_PAIRS = 8, 256, 257
+FEWEST_FOR_SURROGATE, MOST_FOR_SURROGATE = 8, 256  # particles. With more, its test fails often.
 
 
 def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None) -> Job:
@@ -50,10 +49,11 @@ def with_stored_methods(given: schema.JobFile, job: Job) -> Job:
 
 
 def _far_pairs_gain(job: Job) -> bool:
-    """Their bias is under 1 mK only for wells as shallow as that of helium."""
-    pairs = job.scales.interactions.values()
+    """Their bias is under 1 mK only for wells as shallow as helium's, and a wall well outside."""
+    pairs, wall = job.scales.interactions.values(), job.system.confinement
     shallow = all(each.frequency > MOST_QUANTUM * each.depth for each in pairs)
-    return shallow and job.system.count >= FEWEST_FOR_FAR_PAIRS
+    roomy = wall is not None and wall.radius > 0.9 * job.scales.confinement_radius
+    return shallow and roomy and job.system.count > MOST_FOR_SURROGATE
 
 
 def _with_far_pairs(given: schema.JobFile, job: Job, usual: bool) -> Job:
@@ -70,20 +70,15 @@ def _far_pairs_obstacle(job: Job) -> str:
         return "it is for a cluster with a confinement and no external potential."
     if reason := _not_soft_pair_products(job):
         return reason
-    return (
-        ""
-        if has_weak_tails(job.scales)
-        else "it is for pair potentials with a well and a weak tail."
-    )
+    return "it is for potentials with a well and a weak tail." * (not has_weak_tails(job.scales))
 
 
 def _not_soft_pair_products(job: Job) -> str:
     if job.path.action != "pair-product":
         return "it is for the pair-product action, and no other."
-    soft = job.system.dimensions > 1 and job.scales.has_soft_cores
-    return (
-        "" if soft else "it is for 2D or 3D, and soft cores such as those of helium and hydrogen."
-    )
+    if job.system.dimensions == 1 or not job.scales.has_soft_cores:
+        return "it is for 2D or 3D, and soft cores such as those of helium and hydrogen."
+    return ""
 
 
 def _surrogate_gains(job: Job) -> bool:
