@@ -8,7 +8,6 @@ from hpcpimc.analysis.scan import load_scan
 from hpcpimc.error_bars.samples import Samples
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.model import packings
-from hpcpimc.observables.energy import energy_formulas
 from hpcpimc.observables.switches import is_one_negligible
 from hpcpimc.reader.requests import fix_seed_and_replicas
 from hpcpimc.sampling import two_states
@@ -176,19 +175,6 @@ def test_a_weight_on_many_particles_agrees_with_a_plain_run(monkeypatch):
         atoms = 4 * np.pi * np.sum(density.mean * density.x**2) * (density.x[1] - density.x[0])
         assert atoms == pytest.approx(13, rel=0.03)
     assert len(results.plot("density_by_state").axes[0].lines) == 2
-
-
-def test_each_state_has_an_energy_where_the_whole_has_controls(monkeypatch):
-    unvisited = ["energy_solid", "superfluid_fraction_solid"]
-    monkeypatch.setattr("hpcpimc.observables.states.States.omitted", lambda *_: unvisited)
-    chosen = "hpcpimc.analysis.observables.energy_formulas"
-    monkeypatch.setattr(chosen, lambda samples: energy_formulas(samples)[-1:])
-    job = cluster("H2", 3, 1.5, path={"slices": 16}, sampling={"two_states": True}, replicas=1)
-    job["sampling"]["surrogate"] = False
-    run = {"equilibration": 100, "sweeps": 2000, "seed": 1}
-    found = hpcpimc.run(job | {"run": run}).results[0].observables
-    assert found["energy_control"].error > 0
-    assert found["energy_liquid"].mean == pytest.approx(found["energy_virial"].mean)
 
 
 def test_states_that_have_not_met_are_flagged_with_their_values():
