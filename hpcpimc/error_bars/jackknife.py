@@ -23,7 +23,7 @@ def gradient(formula: Formula, means: Mapping[str, Array]) -> Array:
     step = 1e-100
     steps = step * 1j * np.eye(len(means))
     moved = {name: means[name] + row for name, row in zip(means, steps, strict=True)}
-    return np.imag(formula(moved)) / step + np.zeros(len(means))
+    return np.asarray(np.imag(formula(moved)) / step + np.zeros(len(means)))
 
 
 class _LeftOut(dict[str, Array]):
