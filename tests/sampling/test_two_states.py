@@ -134,7 +134,7 @@ def test_any_weight_is_divided_out(monkeypatch):
     marks = np.array([0.05, 0.15, 0.3])
     monkeypatch.setattr(two_states, "find_barrier", lambda *_: (marks, heights))
     run = {"equilibration": 2000, "sweeps": 70_000, "seed": 1}
-    job = trapped_pair_job("H2", run=run, sampling={"two_states": True})
+    job = trapped_pair_job("H2", run=run, sampling={"two_states": True, "surrogate": False})
     results = hpcpimc.run(job)
     potential, omega, temperature = PAIRS["H2"]
     answer = exact.trapped_pair(
@@ -152,7 +152,7 @@ def test_any_weight_is_divided_out(monkeypatch):
     share, solid, liquid = (
         found[n].mean for n in ("solid_fraction", "energy_solid", "energy_liquid")
     )
-    assert share * solid + (1 - share) * liquid == pytest.approx(found["energy"].mean)
+    assert share * solid + (1 - share) * liquid == pytest.approx(found["energy_virial"].mean)
     assert results.switches > 1000
 
 
