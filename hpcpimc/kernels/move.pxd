@@ -17,6 +17,7 @@ cdef class Move:
     cdef double* counts
 
     cdef void sweep(self) noexcept nogil
+    cdef void tidy(self) noexcept nogil
     cdef int round_at_random(self, double mean) noexcept nogil
     cdef bint decide(self, int first, int last, double besides) noexcept nogil
     cdef bint passes(self) noexcept nogil

@@ -41,6 +41,12 @@ cdef class Move:
     cdef void sweep(self) noexcept nogil:
         """Make this move's share of one sweep."""
 
+    cdef void tidy(self) noexcept nogil:
+        """End a sweep whose last move this was: put the paths in order, and load the action."""
+        self.paths.relabel()
+        self.paths.fold()
+        self.action.load()
+
     cdef int round_at_random(self, double mean) noexcept nogil:
         return <int>(mean + self.random.uniform())
 

@@ -1,5 +1,7 @@
 """The loop over sweeps, and the change of temperature that tempering needs."""
 
+import numpy as np
+
 from cpython.ref cimport PyObject
 from libc.math cimport isfinite, log, pow, sqrt
 from libc.string cimport memcpy, memset
@@ -64,6 +66,7 @@ cdef class Sampler:
         self.backbone = snapshot.backbone
         self.random = snapshot.random
         self.memory = []
+        moves = moves or [Move(self.action, self.random, 0, np.empty(0), np.empty(0))]
         self.moves = hold(self.memory, [<Move?>move for move in moves])
         self.move_count = len(moves)
         self.estimators = hold(self.memory, [<Estimator?>each for each in (*scalars, *curves)])
@@ -166,9 +169,7 @@ cdef class Sampler:
         self.load_if_stale()
         for n in range(self.move_count):
             (<Move>self.moves[n]).sweep()
-        self.paths.relabel()
-        self.paths.fold()
-        self.action.load()
+        (<Move>self.moves[self.move_count - 1]).tidy()
         self.action.end_sweep()
         restore_underflows(mode)
 

@@ -1,6 +1,5 @@
 """Pair-product tables that earlier runs computed. A cache that fails only costs their time."""
 
-import functools
 import hashlib
 import os
 import secrets
@@ -63,17 +62,19 @@ def _key(job: Job, slot: Slot) -> str:
     """A potential counts both by what the job says of it, and by its values."""
     pair, *rest = problem_of(job, slot)
     described = job.system.pair_potentials.get(slot[1:]) or job.system.external_potential
-    digest = hashlib.sha256(_program())
+    digest = hashlib.sha256(PROGRAM)
     digest.update(repr((described, replace(pair, potential=abs), rest)).encode())
     with np.errstate(all="ignore"):
         digest.update(pair.potential(pair.size * np.geomspace(1e-3, 1e3, 4001)).tobytes())
     return digest.hexdigest()[:32]
 
 
-@functools.cache
 def _program() -> bytes:
     """The code that computes a table, and what may change its last bits."""
     package = Path(__file__).parents[1]
     files = sorted(file for pattern in SOURCES for file in package.glob(pattern))
     setting = np.__version__, os.uname().machine, instruction_sets()
     return b"".join([repr(setting).encode(), *(file.read_bytes() for file in files)])
+
+
+PROGRAM = _program()  # read now, since an upgrade may replace the files while this code runs on

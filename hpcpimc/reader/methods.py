@@ -1,6 +1,7 @@
 """Chooses the methods that a job gets by default, where a stored run may lack them."""
 
 from dataclasses import replace
+from typing import Any
 
 from hpcpimc.job.spec import Job, Sampling
 from hpcpimc.model.far_pairs import has_weak_tails
@@ -10,9 +11,11 @@ from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError
 from hpcpimc.sampling.moves import MOVES
 
+NEWER_METHODS = "two_states", "equal_work", "surrogate", "far_pairs"  # than release 0.1.0
 EQUILIBRATION = 10_000  # it must find both states, and measure the barrier between them
 SURROGATE_EQUILIBRATION, SURROGATE_SWEEPS = 4000, 20_000  # each sweep has several passes
 FEWEST_FOR_SURROGATE, MOST_FOR_SURROGATE = 8, 256  # particles. With more, its test fails often.
+FAINT_WALL = 1e-3  # its energy at a droplet's surface, over the depth of the pair potential
 
 
 def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None) -> Job:
@@ -37,23 +40,22 @@ def with_methods(given: schema.JobFile, job: Job, stored: Sampling | None = None
 
 def with_stored_methods(given: schema.JobFile, job: Job) -> Job:
     """A stored job names each method that it uses."""
-    keys = given.sampling
-    sampling = replace(
-        job.sampling,
-        two_states=bool(keys.two_states),
-        equal_work=bool(keys.equal_work),
-        surrogate=bool(keys.surrogate),
-        far_pairs=bool(keys.far_pairs),
-    )
-    return replace(job, sampling=sampling)
+    used: dict[str, Any] = {name: bool(getattr(given.sampling, name)) for name in NEWER_METHODS}
+    return replace(job, sampling=replace(job.sampling, **used))
 
 
 def _far_pairs_gain(job: Job) -> bool:
     """Their bias is under 1 mK only for wells as shallow as helium's, and a wall well outside."""
-    pairs, wall = job.scales.interactions.values(), job.system.confinement
-    shallow = all(each.frequency > MOST_QUANTUM * each.depth for each in pairs)
-    roomy = wall is not None and wall.radius > 0.9 * job.scales.confinement_radius
-    return shallow and roomy and job.system.count > MOST_FOR_SURROGATE
+    scales, wall = job.scales, job.system.confinement
+    if not wall or job.system.count <= MOST_FOR_SURROGATE:
+        return False
+    pairs = scales.interactions.values()
+    return (
+        all(each.frequency > MOST_QUANTUM * each.depth for each in pairs)
+        and wall.radius > 0.9 * scales.confinement_radius
+        and wall.strength * (scales.cluster_radius / wall.radius) ** wall.power
+        < FAINT_WALL * scales.largest("depth")
+    )
 
 
 def _with_far_pairs(given: schema.JobFile, job: Job, usual: bool) -> Job:
@@ -98,7 +100,8 @@ def _with_surrogate(given: schema.JobFile, job: Job, usual: bool) -> Job:
     if "equilibration" not in chosen:
         run = replace(run, equilibration=SURROGATE_EQUILIBRATION)
     if "sweeps" not in chosen and not run.target_error:
-        run = replace(run, sweeps=SURROGATE_SWEEPS)
+        twins = job.sampling.two_states and not job.tempers  # a replica for each start shares them
+        run = replace(run, sweeps=SURROGATE_SWEEPS // (2 if twins else 1))
     return replace(job, sampling=replace(job.sampling, surrogate=True), run=run)
 
 

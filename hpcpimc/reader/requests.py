@@ -17,7 +17,12 @@ from hpcpimc.reader.files.document import Document, JobKeyError
 from hpcpimc.reader.files.folder import Folder
 from hpcpimc.reader.files.structures import PLAIN_ENDINGS
 from hpcpimc.reader.files.text import user_path
-from hpcpimc.reader.methods import check_generated_start, with_methods, with_stored_methods
+from hpcpimc.reader.methods import (
+    NEWER_METHODS,
+    check_generated_start,
+    with_methods,
+    with_stored_methods,
+)
 from hpcpimc.reader.resolve import resolve
 from hpcpimc.reader.scan import expand, take_scan
 from hpcpimc.reader.schema import validate
@@ -34,7 +39,7 @@ ADJUSTABLE = ("run.sweeps", "run.target_error", "run.walltime", "run.checkpoint_
 # With these, the keys in which runs may differ and still estimate the same numbers.
 SAMPLING = ("replicas", "run.seed", "run.equilibration", "run.block")
 # Older tasks of a scan may lack these.
-METHODS = ("sampling.two_states", "sampling.equal_work", "sampling.surrogate")
+METHODS = tuple(f"sampling.{name}" for name in NEWER_METHODS)
 
 
 @dataclass(frozen=True)

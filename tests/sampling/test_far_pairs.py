@@ -22,8 +22,9 @@ def test_which_jobs_have_them(job, expected):
     assert read_request(job).job.sampling.far_pairs == expected
 
 
-def test_a_wall_that_may_press_on_the_droplet_is_weighed_on_every_slice():
-    job = read_request(cluster("He4", 300), ["system.confinement={radius: 15}"]).job
+@pytest.mark.parametrize("wall", ["radius: 15", "strength: 1e4, power: 2"])
+def test_a_wall_that_may_press_on_the_droplet_is_weighed_on_every_slice(wall):
+    job = read_request(cluster("He4", 300), [f"system.confinement={{{wall}}}"]).job
     assert not job.sampling.far_pairs
 
 

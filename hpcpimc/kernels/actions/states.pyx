@@ -4,7 +4,7 @@ from libc.math cimport NAN, exp, fabs, sqrt
 
 from hpcpimc.kernels.action cimport Wrapper
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.point cimport Point, minus, origin, plus, square, times
+from hpcpimc.kernels.point cimport Point, minus, origin, plus, square
 
 cdef enum:
     SOLID_CORE, BOUNDARY, LIQUID_CORE
@@ -35,23 +35,36 @@ cdef class StateUmbrella(Wrapper):
         self.heights, self.marks, self.visits, self.switches = heights, marks, visits, switches
         self.last_node = len(heights) - 1
         self.nodes_per_unit = self.last_node / highest
-        self.centroid = <Point*>allocate(self.memory, self.paths.particles, sizeof(Point))
+        self.sums = <Point*>allocate(self.memory, self.paths.particles, sizeof(Point))
+        self.beads = <int*>allocate(self.memory, self.paths.particles, sizeof(int))
 
     cdef double find_fluidity(self) noexcept nogil:
-        cdef int n, label, other, bead, particles = self.paths.particles
+        cdef int n, label, other, particles = self.paths.particles
+        cdef const Point* sums = self.sums
         cdef double x, total = 0
-        cdef Point beads
+        cdef double scale = 1 / (self.window * self.half_width), gap = self.gap / self.half_width
         for n in range(self.windows):
+            self.sum_window(n * self.paths.layers // self.windows)
             for label in range(particles):
-                bead, beads = n * self.paths.layers // self.windows * particles + label, origin()
-                for _ in range(self.window):
-                    beads, bead = plus(beads, self.paths.position[bead]), self.paths.successor[bead]
-                self.centroid[label] = times(1.0 / self.window, beads)
                 for other in range(label):
-                    x = sqrt(square(minus(self.centroid[label], self.centroid[other])))
-                    x = (x - self.gap) / self.half_width
-                    total += (1 - x * x) ** 2 if fabs(x) < 1 else 0
+                    x = scale * sqrt(square(minus(sums[label], sums[other]))) - gap
+                    x = 1 - x * x
+                    total += x * (x + fabs(x)) / 2  # x^2 if it is positive, with no branch
         return total / (self.windows * particles)
+
+    cdef void sum_window(self, int first_layer) noexcept nogil:
+        """Add up the positions along each path. The paths are followed side by side."""
+        cdef int label, particles = self.paths.particles
+        cdef const Point* position = self.paths.position
+        cdef const int* successor = self.paths.successor
+        cdef Point* sums = self.sums
+        cdef int* beads = self.beads
+        for label in range(particles):
+            sums[label], beads[label] = origin(), first_layer * particles + label
+        for _ in range(self.window):
+            for label in range(particles):
+                sums[label] = plus(sums[label], position[beads[label]])
+                beads[label] = successor[beads[label]]
 
     cdef double height(self, double fluidity) noexcept nogil:
         cdef double place = fluidity * self.nodes_per_unit

@@ -119,6 +119,7 @@ cdef class SurrogateFilter(Filter):
         if not self.random.uniform() < self.settings[SHARE]:
             self.make_pass(self.action, 1 / (1 - self.settings[SHARE]))
             self.counts[PASSES_MADE] += 1
+            Move.tidy(self)
             return
         self.save()
         self.surrogate.load()
@@ -126,6 +127,9 @@ cdef class SurrogateFilter(Filter):
         for _ in range(<int>self.settings[PASSES]):
             self.make_pass(self.surrogate, 0)
             self.counts[PASSES_MADE] += 1
-        self.action.load()
+        Move.tidy(self)
         self.counts[TRIED] += 1
         self.counts[ACCEPTED] += self.keeps(self.action.total - self.surrogate.total - before)
+
+    cdef void tidy(self) noexcept nogil:
+        """Its sweep has done that already, since its test needs the loaded action."""

@@ -20,6 +20,12 @@ cdef enum:
     CLOSED_STEPS, OPEN_STEPS, CUTS, OPENINGS, SWAPS_TRIED, SWAPS_ACCEPTED
 
 
+# What holds for every bridge of the worm's length that starts on one layer.
+cdef struct Span:
+    Images for_ends, for_pivots
+    double widening  # ln of the peak of the free propagator, less that over mean links
+
+
 cdef class Worm(Move):
     """Cuts one link, lets the loose end wander and reconnect, and returns once it has closed.
 
@@ -39,6 +45,8 @@ cdef class Worm(Move):
     cdef Pivots from_head, from_new_head
     cdef bint has_moved  # since `from_head` was found
     cdef int head, links
+    cdef Span* spans  # by layer
+    cdef double beta, log_weight  # that the spans are for; and -ln(weight)
     cdef bint exchanges
     cdef PyObject** estimators
     cdef int estimator_count, stages
@@ -47,6 +55,7 @@ cdef class Worm(Move):
         super().__init__(action, random, kind, settings, counts)
         self.from_head = self.allocate_pivots()
         self.from_new_head = self.allocate_pivots()
+        self.spans = <Span*>allocate(self.memory, self.paths.layers, sizeof(Span))
         self.exchanges = True
 
     cdef Pivots allocate_pivots(self) except *:
@@ -66,8 +75,11 @@ cdef class Worm(Move):
         self.estimator_count, self.stages = len(estimators), stages
 
     cdef void sweep(self) noexcept nogil:
-        cdef int n
-        self.links = max(1, min(self.paths.layers, lround(self.settings[LINKS])))
+        cdef int n, links = max(1, min(self.paths.layers, lround(self.settings[LINKS])))
+        if links != self.links or self.paths.beta != self.beta:
+            self.links, self.beta = links, self.paths.beta
+            self.find_spans()
+        self.log_weight = log(1 / self.settings[WEIGHT])
         for n in range(self.estimator_count):
             (<OpenPaths>self.estimators[n]).clear(self.random)
         for _ in range(self.round_at_random(self.settings[ATTEMPTS])):
@@ -102,9 +114,16 @@ cdef class Worm(Move):
         self.head, self.has_moved = bead, True
         self.paths.tail = self.paths.successor[bead]
 
-    cdef inline Images images_from(self, int layer, double faintest) noexcept nogil:
-        cdef double spread = self.paths.spread(self.kind, layer, self.links)
-        return images_for(&self.paths.box, spread, faintest)
+    cdef void find_spans(self) noexcept nogil:
+        cdef int layer
+        cdef double spread
+        for layer in range(self.paths.layers):
+            spread = self.paths.spread(self.kind, layer, self.links)
+            self.spans[layer].for_ends = images_for(&self.paths.box, spread, FAINTEST)
+            self.spans[layer].for_pivots = images_for(&self.paths.box, spread, FARTHEST)
+            self.spans[layer].widening = -0.5 * self.paths.dimensions * log(
+                spread / self.typical_spread()
+            )
 
     cdef inline Point chord(self) noexcept nogil:
         return minus(self.segment.position[self.links], self.segment.position[0])
@@ -112,27 +131,26 @@ cdef class Worm(Move):
     cdef inline double typical_spread(self) noexcept nogil:
         return self.paths.spread(self.kind, 0, self.paths.layers) * self.links / self.paths.layers
 
-    cdef double opening_cost(self, const Images* images, Point chord) noexcept nogil:
+    cdef double opening_cost(self, const Span* span, Point chord) noexcept nogil:
         """ln(rho / C), with rho the free propagator over that chord.
 
         The worm constant C is `weight` times the peak of rho over `links` mean links.
         """
         chord = nearest_image(&self.paths.box, chord)
-        return (
-            -square(chord) / images.spread
-            - 0.5 * self.paths.dimensions * log(images.spread / self.typical_spread())
-            + log(image_sum(images, chord) / self.settings[WEIGHT])
-        )
+        cdef double cost = -square(chord) / span.for_ends.spread + span.widening
+        if span.for_ends.several:
+            return cost + log(image_sum(&span.for_ends, chord) / self.settings[WEIGHT])
+        return cost + self.log_weight
 
     cdef bint open(self) noexcept nogil:
         """Replace a bridge by a free walk that stops one link short of its end."""
         cdef int layer = self.random.below(self.paths.layers)
         cdef int label = self.first_label + self.random.below(self.labels)
-        cdef Images images = self.images_from(layer, FAINTEST)
+        cdef const Span* span = &self.spans[layer]
         self.paths.trace(self.segment, layer * self.paths.particles + label, self.links)
-        if not is_among(&images, self.chord()):  # `close` could not undo it
+        if not is_among(&span.for_ends, self.chord()):  # `close` could not undo it
             return False
-        if not self.random.accepts(self.opening_cost(&images, self.chord())):
+        if not self.random.accepts(self.opening_cost(span, self.chord())):
             return False
         self.counts[CUTS] += 1
         self.paths.draw_walk(self.segment, 0, self.links - 1, self.random)
@@ -145,13 +163,13 @@ cdef class Worm(Move):
     cdef bint close(self) noexcept nogil:
         """The reverse of `open`: replace the last beads by a bridge to the tail."""
         cdef int first = self.paths.behind(self.head, self.links - 1)
-        cdef Images images = self.images_from(first // self.paths.particles, FAINTEST)
+        cdef const Span* span = &self.spans[first // self.paths.particles]
         cdef Point chord = minus(self.paths.position[self.paths.tail], self.paths.position[first])
-        if not self.random.accepts(-self.opening_cost(&images, chord)):
+        if not self.random.accepts(-self.opening_cost(span, chord)):
             return False
         self.paths.trace(self.segment, first, self.links)
         if self.paths.periodic:  # the missing link may end on any image of the tail
-            self.add_to_image(self.paths.tail, self.draw_detour(&images, self.chord()))
+            self.add_to_image(self.paths.tail, self.draw_detour(&span.for_ends, self.chord()))
             self.paths.trace(self.segment, first, self.links)
         self.paths.draw_bridge(self.segment, 0, self.links, self.random)
         if not self.try_segment():
@@ -204,7 +222,7 @@ cdef class Worm(Move):
         cancel, but for the ratio of the sums over pivots from the old and the new head.
         """
         cdef int barred = self.paths.ahead(self.head, self.links)  # the tail's own path
-        cdef Images images = self.images_from(self.head // self.paths.particles, FARTHEST)
+        cdef Images images = self.spans[self.head // self.paths.particles].for_pivots
         cdef const Point* position = self.paths.position
         if self.has_moved:
             find_pivots(&self.from_head, self.action, &images, position[self.head], barred)

@@ -9,7 +9,7 @@ from hpcpimc.kernels.paths cimport Paths, Segment
 from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, add_lanes, at_least, cell_of, choose, dot, fill, lanes, lanes_above,
-    list_lanes, minus, plus, put, real, repeated, separation, where_equal,
+    list_lanes, minus, plus, put, real, repeated, separation, times, where_equal,
 )
 from hpcpimc.kernels.vector.radial cimport Wall, wall_at
 
@@ -44,8 +44,17 @@ cdef struct Sites:
     lanes own
 
 
+# All that the pair loop reads for one kind of particle. A local copy stays in registers.
+cdef struct Pairs:
+    Sites* sites  # as [layer, vector]
+    const Curves* curves  # by vector
+    const lanes* labels
+    int vectors
+    Cell cell
+
+
 cdef struct Layer:
-    Point centre
+    Point centre, trial_centre
     double wall, trial_wall
 
 
@@ -64,7 +73,7 @@ cdef class Surrogate(Action):
     cdef lanes* labels  # by vector; and 1 for each that exists
     cdef lanes* exists
     cdef lanes* trials  # the pairs' terms of the last proposal, as [entry, vector]
-    cdef lanes* variables  # work space: two for each vector
+    cdef Entry* proposed  # its entries
     cdef Layer* layers
     cdef Wall wall
     cdef bint has_wall
@@ -85,7 +94,7 @@ cdef class Surrogate(Action):
         self.labels = <lanes*>allocate(self.memory, vectors, sizeof(lanes))
         self.exists = <lanes*>allocate(self.memory, vectors, sizeof(lanes))
         self.trials = <lanes*>allocate(self.memory, (paths.layers + 1) * vectors, sizeof(lanes))
-        self.variables = <lanes*>allocate(self.memory, 2 * vectors, sizeof(lanes))
+        self.proposed = <Entry*>allocate(self.memory, paths.layers + 1, sizeof(Entry))
         self.layers = <Layer*>allocate(self.memory, paths.layers, sizeof(Layer))
         self.found = <int*>allocate(self.memory, (vectors + 1) * LANES, sizeof(int))
         for label in range(vectors * LANES):
@@ -100,36 +109,42 @@ cdef class Surrogate(Action):
         cdef int layer, label, bead = 0, particles = self.paths.particles
         cdef const Point* position = self.paths.position
         cdef Layer* state
-        cdef Entry entry
+        cdef Entry* entry
+        cdef Point end
         self.load_curves()
         self.zero, self.total = position[0], 0
         for layer in range(self.paths.layers):
             for label in range(particles):
-                self.place(layer, label, position[bead], self.paths.link_into(bead), True)
+                entry = &self.sites[layer * self.vectors + label // LANES].entry
+                end = point.minus(position[bead], self.zero)
+                put(&entry.end, label % LANES, end)
+                end = point.minus(end, point.times(0.5, self.paths.link_into(bead)))
+                put(&entry.middle, label % LANES, end)
                 self.total += self.stiffness(self.paths.kind[label]) * point.square(position[bead])
                 bead += 1
             self.total += self.load_pairs(layer)
             if self.walled(layer):
                 state = &self.layers[layer]
                 state.centre = point.minus(self.paths.centre_of_mass(layer), self.zero)
-                state.wall = self.wall_of(layer, state.centre, -1, &entry)
+                state.wall = self.wall_of(layer, state.centre, -1, self.proposed)
                 self.total += state.wall
 
     cdef double load_pairs(self, int layer) noexcept nogil:
         """Set each label's own action. Pairs in different vectors are weighed only once."""
-        cdef int n, label, last
+        cdef int n, label
         cdef Sites* sites = self.sites + layer * self.vectors
-        cdef Entry entry
+        cdef Pairs pairs
         cdef double total = 0
         for label in range(self.paths.particles):
-            entry, last = self.entry_at(layer, label), label // LANES
-            self.own(layer, label)[0] = self.weigh_entry(
-                layer, label, &entry, self.trials, last + 1
+            pairs = self.pairs_of(self.paths.kind[label])
+            pairs.vectors = label // LANES + 1
+            own(sites, label)[0] = weigh_entry(
+                &pairs, sites, label, entry_at(sites, label), self.trials
             )
-            for n in range(last):
+            for n in range(label // LANES):
                 sites[n].own = sites[n].own + self.trials[n]
         for label in range(self.paths.particles):
-            total += self.own(layer, label)[0]
+            total += own(sites, label)[0]
         return total / 2
 
     cdef void load_curves(self) noexcept nogil:
@@ -159,61 +174,11 @@ cdef class Surrogate(Action):
         cdef double time_step = self.paths.beta / self.paths.layers
         return time_step * self.omega * self.omega / (4 * self.paths.diffusion[kind])
 
-    cdef inline Sites* sites_of(self, int layer, unsigned label) noexcept nogil:
-        return &self.sites[layer * self.vectors + label // LANES]
-
-    cdef inline real* own(self, int layer, unsigned label) noexcept nogil:
-        return <real*>&self.sites_of(layer, label).own + label % LANES
-
-    cdef inline Point middle_of(self, Point end, Point step, bint linked) noexcept nogil:
-        if not linked:
-            return Point(FAR, FAR, FAR)
-        return point.minus(point.minus(end, point.times(0.5, step)), self.zero)
-
-    cdef inline void place(
-        self, int layer, unsigned label, Point end, Point step, bint linked
-    ) noexcept nogil:
-        cdef Entry* entry = &self.sites_of(layer, label).entry
-        put(&entry.end, label % LANES, point.minus(end, self.zero))
-        put(&entry.middle, label % LANES, self.middle_of(end, step, linked))
-
-    cdef inline Entry entry_at(self, int layer, unsigned label) noexcept nogil:
-        cdef const real* at = <real*>&self.sites_of(layer, label).entry + label % LANES
-        return Entry(
-            Points(fill(at[0]), fill(at[LANES]), fill(at[2 * LANES])),
-            Points(fill(at[3 * LANES]), fill(at[4 * LANES]), fill(at[5 * LANES])),
-        )
-
-    cdef inline real weigh_entry(
-        self, int layer, int label, const Entry* entry, lanes* terms, int vectors
-    ) noexcept nogil:
-        """The action that the label would have there, with the partners in the first `vectors`.
-
-        Each partner's share goes to `terms`. In a box, the middles take the same image as the beads
-        do. Two short loops overlap better than one long.
-        """
-        cdef int n
-        cdef const Sites* sites = self.sites + layer * self.vectors
-        cdef const Curves* curves = self.curves + self.paths.kind[label] * self.vectors
-        cdef const lanes* labels = self.labels
-        cdef lanes* x = self.variables
-        cdef lanes term, mover = fill(label), total = fill(0)
-        cdef Points end, middle, nearest
-        cdef Cell cell = self.cell
-        for n in range(vectors):
-            end = minus(entry.end, sites[n].entry.end)
-            middle = minus(entry.middle, sites[n].entry.middle)
-            if cell.periodic:
-                nearest = separation(&cell, entry.end, sites[n].entry.end)
-                end, middle = nearest, plus(middle, minus(nearest, end))
-            x[2 * n] = divisor(&curves[n].end, end)
-            x[2 * n + 1] = divisor(&curves[n].middle, middle)
-        for n in range(vectors):
-            term = curve_at(&curves[n].end, x[2 * n], cell.periodic)
-            term = term + curve_at(&curves[n].middle, x[2 * n + 1], cell.periodic)
-            terms[n] = term = where_equal(labels[n], mover, fill(0), term)
-            total = total + term
-        return add_lanes(total)
+    cdef inline Pairs pairs_of(self, int kind) noexcept nogil:
+        cdef Pairs pairs
+        pairs.sites, pairs.curves = self.sites, self.curves + kind * self.vectors
+        pairs.labels, pairs.vectors, pairs.cell = self.labels, self.vectors, self.cell
+        return pairs
 
     cdef double wall_of(
         self, int layer, Point centre, int label, const Entry* entry
@@ -228,11 +193,6 @@ cdef class Surrogate(Action):
             total = total + self.exists[n] * wall_at(&self.wall, minus(here, middle)).value
         return add_lanes(total) * self.paths.beta * min(<int>WALL_STRIDE, layers - layer) / layers
 
-    cdef inline Point centre_after(self, Segment segment, int n, int layer) noexcept nogil:
-        cdef int bead = segment.bead[n], label = bead - layer * self.paths.particles
-        cdef Point step = point.minus(segment.position[n], self.paths.position[bead])
-        return point.plus(self.layers[layer].centre, point.times(self.paths.mass[label], step))
-
     cdef void weigh(self, Segment segment) noexcept nogil:
         """Most of the worm's proposals fail, and this stops as soon as one is seen to.
 
@@ -241,70 +201,69 @@ cdef class Surrogate(Action):
         by just the change of the action, which is all that detailed balance asks.
         """
         cdef int n, label, layer = segment.first_layer
-        cdef const Point* position = segment.position
+        cdef int layers = self.paths.layers, particles = self.paths.particles
+        cdef Pairs pairs = self.pairs_of(segment.kind)
+        cdef Sites* sites
         cdef Entry entry
-        cdef Layer* state
-        cdef Point end, step
-        cdef double change, running = 0, lowest = 0
+        cdef Points frame, before, here = repeated(point.minus(segment.position[0], self.zero))
+        cdef double change, running = 0, lowest = 0, highest = segment.allowance + MARGIN
         cdef double stiffness = self.stiffness(segment.kind) if self.omega else 0
         for n in range(1, segment.links + 1):
-            layer = layer + 1 if layer + 1 < self.paths.layers else 0
-            label = segment.bead[n] - layer * self.paths.particles
-            end = point.minus(position[n], segment.frame[n])
-            step = point.minus(position[n], position[n - 1])
-            entry.end = repeated(point.minus(end, self.zero))
-            entry.middle = repeated(self.middle_of(end, step, n != segment.gap))
-            change = self.weigh_entry(
-                layer, label, &entry, self.trials + n * self.vectors, self.vectors
-            )
-            change -= self.own(layer, label)[0]
+            layer = layer + 1 if layer + 1 < layers else 0
+            label, sites = segment.bead[n] - layer * particles, pairs.sites + layer * pairs.vectors
+            before, here = here, repeated(point.minus(segment.position[n], self.zero))
+            entry.end, entry.middle = here, times(fill(0.5), plus(before, here))
+            if pairs.cell.periodic:
+                frame = repeated(segment.frame[n])
+                entry.end, entry.middle = minus(entry.end, frame), minus(entry.middle, frame)
+            if n == segment.gap:
+                entry.middle = repeated(Point(FAR, FAR, FAR))
+            self.proposed[n] = entry
+            change = weigh_entry(&pairs, sites, label, entry, self.trials + n * pairs.vectors)
+            change -= own(sites, label)[0]
             if stiffness:
-                change += stiffness * point.square(end)
-                change -= stiffness * point.square(self.paths.position[segment.bead[n]])
-            if self.walled(layer):
-                state = &self.layers[layer]
-                state.trial_wall = self.wall_of(
-                    layer, self.centre_after(segment, n, layer), label, &entry
+                change += stiffness * (
+                    point.square(point.minus(segment.position[n], segment.frame[n]))
+                    - point.square(self.paths.position[segment.bead[n]])
                 )
-                change += state.trial_wall - state.wall
+            if self.walled(layer):
+                change += self.weigh_wall(segment, n, layer)
             segment.change[n] = change
             running += change
             lowest = min(lowest, running + MARGIN)
-            if running - MARGIN > segment.allowance:
+            if running > highest:
                 segment.allowance = -1
                 return
         if segment.allowance < INFINITY:
             segment.allowance, segment.tested = segment.allowance - (running - lowest), running
 
+    cdef double weigh_wall(self, Segment segment, int n, int layer) noexcept nogil:
+        cdef int bead = segment.bead[n], label = bead - layer * self.paths.particles
+        cdef Point step = point.minus(segment.position[n], self.paths.position[bead])
+        cdef Layer* state = &self.layers[layer]
+        state.trial_centre = point.plus(state.centre, point.times(self.paths.mass[label], step))
+        state.trial_wall = self.wall_of(layer, state.trial_centre, label, &self.proposed[n])
+        return state.trial_wall - state.wall
+
     cdef void commit(self, Segment segment) noexcept nogil:
         cdef int n, layer = segment.first_layer
+        cdef int layers = self.paths.layers, particles = self.paths.particles
+        cdef Pairs pairs = self.pairs_of(segment.kind)
         for n in range(1, segment.links + 1):
-            layer = layer + 1 if layer + 1 < self.paths.layers else 0
-            if segment.accepted[n]:
-                self.commit_entry(segment, n, layer)
+            layer = layer + 1 if layer + 1 < layers else 0
+            if not segment.accepted[n]:
+                continue
+            replace_entry(
+                &pairs,
+                pairs.sites + layer * pairs.vectors,
+                segment.bead[n] - layer * particles,
+                &self.proposed[n],
+                self.trials + n * pairs.vectors,
+            )
+            if self.walled(layer):
+                self.layers[layer].centre = self.layers[layer].trial_centre
+                self.layers[layer].wall = self.layers[layer].trial_wall
         Action.commit(self, segment)
-
-    cdef inline void commit_entry(self, Segment segment, int n, int layer) noexcept nogil:
-        cdef int k, label = segment.bead[n] - layer * self.paths.particles
-        cdef Sites* sites = self.sites + layer * self.vectors
-        cdef Entry before = self.entry_at(layer, label)
-        cdef const lanes* new = self.trials + n * self.vectors
-        cdef lanes total = fill(0)
-        self.weigh_entry(layer, label, &before, self.trials, self.vectors)  # no entry 0 is proposed
-        for k in range(self.vectors):
-            sites[k].own = sites[k].own + (new[k] - self.trials[k])
-            total = total + new[k]
-        self.own(layer, label)[0] = add_lanes(total)
-        self.place(
-            layer,
-            label,
-            point.minus(segment.position[n], segment.frame[n]),
-            point.minus(segment.position[n], segment.position[n - 1]),
-            n != segment.gap,
-        )
-        if self.walled(layer):
-            self.layers[layer].centre = self.centre_after(segment, n, layer)
-            self.layers[layer].wall = self.layers[layer].trial_wall
 
     cdef int nearby(self, Point here, double reach, int layer, int kind, int* out) noexcept nogil:
         cdef int n, label, listed = 0, count = 0
@@ -322,13 +281,63 @@ cdef class Surrogate(Action):
         return count
 
 
-cdef inline lanes divisor(const Curve* curve, Points r) noexcept nogil:
-    return at_least(curve.shift + r.x * r.x + r.y * r.y + r.z * r.z, curve.least)
+cdef inline real* own(Sites* sites, unsigned label) noexcept nogil:
+    return <real*>&sites[label // LANES].own + label % LANES
 
 
-cdef inline lanes curve_at(const Curve* curve, lanes divisor, bint ends) noexcept nogil:
+cdef inline Entry entry_at(const Sites* sites, unsigned label) noexcept nogil:
+    cdef const real* at = <real*>&sites[label // LANES].entry + label % LANES
+    return Entry(
+        Points(fill(at[0]), fill(at[LANES]), fill(at[2 * LANES])),
+        Points(fill(at[3 * LANES]), fill(at[4 * LANES]), fill(at[5 * LANES])),
+    )
+
+
+cdef inline real weigh_entry(
+    const Pairs* pairs, const Sites* sites, int label, Entry entry, lanes* terms
+) noexcept nogil:
+    """The action that the label would have there. Each partner's share goes to `terms`."""
+    cdef int n
+    cdef lanes term, mover = fill(label), total = fill(0)
+    for n in range(pairs.vectors):
+        terms[n] = term = terms_with(pairs, sites, n, mover, &entry)
+        total = total + term
+    return add_lanes(total)
+
+
+cdef inline void replace_entry(
+    const Pairs* pairs, Sites* sites, unsigned label, const Entry* new, const lanes* terms
+) noexcept nogil:
+    """Move the label there, and tell its partners of their new `terms`."""
+    cdef int n
+    cdef Entry old = entry_at(sites, label)
+    cdef lanes mover = fill(label), total = fill(0)
+    for n in range(pairs.vectors):
+        sites[n].own = sites[n].own + (terms[n] - terms_with(pairs, sites, n, mover, &old))
+        total = total + terms[n]
+    own(sites, label)[0] = add_lanes(total)
+    for n in range(6):
+        (<real*>&sites[label // LANES].entry)[n * LANES + label % LANES] = (<real*>new)[n * LANES]
+
+
+cdef inline lanes terms_with(
+    const Pairs* pairs, const Sites* sites, int n, lanes mover, const Entry* entry
+) noexcept nogil:
+    """With the n-th vector of partners. In a box, the middles take the same image as the beads."""
+    cdef Points nearest, end = minus(entry.end, sites[n].entry.end)
+    cdef Points middle = minus(entry.middle, sites[n].entry.middle)
+    cdef bint periodic = pairs.cell.periodic
+    if periodic:
+        nearest = separation(&pairs.cell, entry.end, sites[n].entry.end)
+        end, middle = nearest, plus(middle, minus(nearest, end))
+    cdef lanes term = curve_at(&pairs.curves[n].end, end, periodic)
+    term = term + curve_at(&pairs.curves[n].middle, middle, periodic)
+    return where_equal(pairs.labels[n], mover, fill(0), term)
+
+
+cdef inline lanes curve_at(const Curve* curve, Points r, bint ends) noexcept nogil:
     """The terms are taken in pairs, since Horner's rule would be one long chain of waits."""
-    cdef lanes x = fill(1) / divisor
+    cdef lanes x = fill(1) / at_least(curve.shift + r.x * r.x + r.y * r.y + r.z * r.z, curve.least)
     if ends:
         x = at_least(x - curve.offset, fill(0))
     cdef const lanes* c = &curve.terms[0]
