@@ -8,11 +8,12 @@ from hpcpimc.error_bars.jackknife import Formula
 from hpcpimc.error_bars.samples import Samples
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators import controls
+from hpcpimc.kernels.estimators.stretch_field import StretchField
 from hpcpimc.model.citation import Citation
 from hpcpimc.observables.base import Observable, Quantity, Role
 
 DURATION = 14.0  # of the widest window, times the system's frequency
-REACH = 2.6  # of the pair fields, in the radius of the widest well
+REACH, STRETCH_REACH = 2.6, 2.0  # of the fields' pair terms, in the radius of the widest well
 MOST_FOR_PAIRS = 256  # particles. The time of those fields grows as the square of their number.
 FEWEST_SWEEPS = 2000  # a hundred for each weight, so that their fit does not flatter the error
 NAMES = controls.Controls.NAMES
@@ -38,11 +39,15 @@ class Controls(Observable):
         return path.action == "pair-product" and path.layers > 1 and smooth and held
 
     def estimator(self) -> Estimator:
+        count, frequency = self.system.count, self.job.scales.frequency
+        stretch = StretchField(count, frequency, self.reach(STRETCH_REACH))
+        beads, duration = self.job.path.layers * count, DURATION / frequency
+        return controls.Controls(self.labels, beads, duration, self.reach(REACH), stretch)
+
+    def reach(self, radii: float) -> float:
         scales = self.job.scales
-        reach = min([REACH * scales.largest("size"), *(side / 2 for side in scales.lengths)])
-        reach *= self.system.count <= MOST_FOR_PAIRS
-        beads = self.job.path.layers * self.system.count
-        return controls.Controls(self.labels, beads, DURATION / scales.frequency, reach)
+        reach = min([radii * scales.largest("size"), *(side / 2 for side in scales.lengths)])
+        return reach * (self.system.count <= MOST_FOR_PAIRS)
 
     def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
         return {"energy_control": lambda means: energy(means) - means["energy_virial"]}

@@ -1,4 +1,7 @@
 from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators.stretch_field import StretchField
 
 class Controls(Estimator):
-    def __init__(self, labels: range, beads: int, duration: float, reach: float) -> None: ...
+    def __init__(
+        self, labels: range, beads: int, duration: float, reach: float, stretch: StretchField
+    ) -> None: ...

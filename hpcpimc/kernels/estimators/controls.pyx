@@ -2,11 +2,12 @@
 
 from libc.string cimport memset
 
-from hpcpimc.kernels.box cimport Box, nearest_image
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.estimators.pairs cimport Neighbour, find_neighbours
+from hpcpimc.kernels.estimators.stretch_field cimport StretchField
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.point cimport Point, dot, minus, plus, square, times
+from hpcpimc.kernels.point cimport Point, dot, minus, plus, times
 
 cdef enum:
     BEND, SWELL, PAIRS  # the fields. There are RANGES kinds of pair field.
@@ -16,22 +17,18 @@ cdef enum:
     WINDOWS = 3
 
 
-cdef struct Neighbour:
-    Point r
-    double y
-    int bead
-
-
 cdef class Controls(Estimator):
     """For any field f over the beads, div f - f . grad S has the mean zero. S is the whole action.
 
     Each field is the sum of a simpler one over a triangular window along the path. That is the same
     as smoothing grad S, which is done once for all of them. The widest window lasts at most
-    `duration`, and the pair fields end at `reach`, which may be 0. See docs/methods/estimators.md.
+    `duration`, and the pair fields end at `reach`, which may be 0. The `stretch` is one more field,
+    of another kind. See docs/methods/estimators.md.
     """
 
-    NAMES = tuple([f"control_{n}" for n in range(WINDOWS * FIELDS)])
+    NAMES = tuple([f"control_{n}" for n in range(WINDOWS * FIELDS + 1)])
 
+    cdef StretchField stretch
     cdef double duration, reach
     cdef int widths[WINDOWS]  # in links
     cdef Point* smoothed[WINDOWS]
@@ -39,9 +36,9 @@ cdef class Controls(Estimator):
     cdef int* leaps  # from each bead, to that a window ahead; and room for the next
     cdef Neighbour* neighbours
 
-    def __init__(self, labels, int beads, double duration, double reach):
+    def __init__(self, labels, int beads, double duration, double reach, StretchField stretch):
         super().__init__(labels)
-        self.duration, self.reach = duration, reach
+        self.duration, self.reach, self.stretch = duration, reach, stretch
         for n in range(WINDOWS):
             self.smoothed[n] = <Point*>allocate(self.memory, beads, sizeof(Point))
         self.spare = <Point*>allocate(self.memory, beads, sizeof(Point))
@@ -54,12 +51,13 @@ cdef class Controls(Estimator):
             width *= 2
         self.widths[0], self.widths[1], self.widths[2] = 1, max(1, width // 4), width
         self.find_gradient(snapshot, self.smoothed[0])
+        values[WINDOWS * FIELDS] += self.stretch.control(snapshot.paths, self.smoothed[0])
         self.smooth(snapshot.paths)
         for layer in range(layers):
             self.add_own_fields(snapshot, layer, values)
             if self.reach:
                 self.add_pair_fields(snapshot, layer, values)
-        for n in range(self.size):
+        for n in range(WINDOWS * FIELDS):
             values[n] /= layers * self.widths[n // FIELDS]
 
     cdef void find_gradient(self, Snapshot snapshot, Point* gradient) noexcept nogil:
@@ -116,20 +114,21 @@ cdef class Controls(Estimator):
 
     cdef void add_pair_fields(self, Snapshot snapshot, int layer, double* values) noexcept nogil:
         """Each pair moves apart by r y^p, with y = 1 - (r / reach)^2, and p = 2, 4, 8 and 16."""
-        cdef int label, other, n, k, first = layer * self.end
+        cdef int label, other, count, n, k, first = layer * self.end
         cdef int dimensions = snapshot.paths.dimensions
         cdef const Neighbour* pair
+        cdef const Point* gradient
         cdef double y, steepness
         cdef double work[WINDOWS]
         cdef double sums[WINDOWS + 1][RANGES]  # the last are the divergences
         memset(sums, 0, sizeof(sums))
         for label in range(self.end):
-            for other in range(self.find_neighbours(snapshot, layer, label)):
+            count = find_neighbours(snapshot.paths, layer, label, self.reach, self.neighbours)
+            for other in range(count):
                 pair = &self.neighbours[other]
                 for n in range(WINDOWS):
-                    work[n] = dot(
-                        pair.r, minus(self.smoothed[n][first + label], self.smoothed[n][pair.bead])
-                    )
+                    gradient = self.smoothed[n] + first
+                    work[n] = dot(pair.r, minus(gradient[label], gradient[pair.label]))
                 y, steepness = pair.y, 2 * (1 - pair.y) / pair.y
                 for k in range(RANGES):
                     y, steepness = y * y, 2 * steepness
@@ -139,20 +138,3 @@ cdef class Controls(Estimator):
         for n in range(WINDOWS):
             for k in range(RANGES):
                 values[n * FIELDS + PAIRS + k] += self.widths[n] * sums[WINDOWS][k] - sums[n][k]
-
-    cdef int find_neighbours(self, Snapshot snapshot, int layer, int label) noexcept nogil:
-        """List the earlier labels within reach, and return how many."""
-        cdef int bead, count = 0, first = layer * self.end
-        cdef const Point* position = snapshot.paths.position
-        cdef Box box = snapshot.paths.box
-        cdef bint periodic = snapshot.paths.periodic
-        cdef double y, inverse = 1 / (self.reach * self.reach)
-        cdef Point r, here = position[first + label]
-        for bead in range(first, first + label):
-            r = minus(here, position[bead])
-            if periodic:
-                r = nearest_image(&box, r)
-            y = 1 - square(r) * inverse
-            self.neighbours[count] = Neighbour(r, y, bead)
-            count += y > 0
-        return count
