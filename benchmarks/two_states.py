@@ -1,101 +1,147 @@
-"""Hydrogen clusters at 1 K: whether reliable results are right, and what they cost.
+"""Clusters at 1 K over many seeds: whether reliable results are right, and what they cost.
 
-The runs are kept, so the same command goes on after a stop. Each takes about 15 CPU minutes.
+The whole study takes about six CPU hours. So each finished run adds a row to two_states.csv, and
+the command makes only the runs that are missing there. Delete rows to measure them again.
 """
 
 import argparse
+import csv
 import math
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.review.common import Study
+import hpcpimc
 from benchmarks.tables import print_table, value
-from hpcpimc import Estimate, Results
-from hpcpimc.reader.requests import read_requests
+from benchmarks.workloads import cluster
+from hpcpimc.arrays import Array
+from hpcpimc.storage.directory import RunDirectory
 
-CLUSTERS = ("H2-23", "H2-25", "H2-26", "H2-13", "H2-18", "He4-20")
-PLAIN = {"two_states": False, "equal_work": False}  # the methods of release 0.1.0
-METHODS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "solid-start": {"start": "solid"},
-    "liquid-start": {"start": "liquid"},
-    "half-step": {"path": {"slices": 318}},
-    "plain": {"sampling": PLAIN},
-    "plain-ladder": {"sampling": PLAIN, "temperatures": {"from": 1, "to": 4, "count": "auto"}},
+TABLE = Path(__file__).with_suffix(".csv")
+SEEDS = 12
+STUDIES: dict[str, tuple[dict[str, Any], int]] = {  # each job, and its number of seeds
+    **{f"H2-{count}": (cluster("H2", count, 1), SEEDS) for count in (23, 25, 26, 13, 18)},
+    "He4-20": (cluster("He4", 20, 1), SEEDS),
+    "H2-23-half-step": (
+        cluster("H2", 23, 1) | {"path": {"slices": 318}, "run": {"sweeps": 30_000}},
+        2,
+    ),
 }
 
 
-def job(cluster: str, seed: int, start: str | None = None, **keys: Any) -> dict[str, Any]:
-    species, count = cluster.split("-")
-    system = {"particles": [{"species": species, "count": int(count)}], "start": start}
-    tree = {"system": system, "temperatures": 1, **keys}
-    (request,) = read_requests(tree)
-    return tree | {"run": {"sweeps": request.job.run.sweeps, "seed": seed}}
+@dataclass(frozen=True)
+class Row:
+    """`fraction` is the superfluid one, and `energy` is the intrinsic one of a particle."""
+
+    study: str
+    seed: int
+    fraction: float
+    fraction_error: float
+    fraction_reliable: int
+    energy: float
+    energy_error: float
+    energy_reliable: int
+    from_solid: float  # the fraction in the first replica alone, and in the last
+    from_liquid: float
+    switches: int
+    seconds: float  # of production
 
 
-def fraction(results: Results) -> Estimate:
-    return results.results[0].observables["superfluid_fraction"]
+def run(study: str, seed: int, output: Path) -> Row:
+    job, folder = STUDIES[study][0], output / f"{study}-{seed}"
+    hpcpimc.run(job | {"run": job.get("run", {}) | {"seed": seed}}, folder)
+    return row_of(study, seed, folder)
 
 
-def deviations(found: list[Estimate]) -> list[float]:
-    """Of each reliable value from the mean of the others, in their combined errors."""
-    means, errors = np.array([(each.mean, each.error) for each in found]).T
-    return [
-        abs(each.mean - np.delete(means, n).mean())
-        / math.hypot(each.error, math.hypot(*np.delete(errors, n)) / (len(found) - 1))
-        for n, each in enumerate(found)
-        if each.reliable
-    ]
+def row_of(study: str, seed: int, folder: Path) -> Row:
+    results, arrays = hpcpimc.load(folder), RunDirectory(folder).read().arrays
+    assert isinstance(results, hpcpimc.Results)
+    found, numbers = results.results[0].observables, []
+    for name, count in (("superfluid_fraction", 1), ("energy_intrinsic", results.particles)):
+        numbers += [found[name].mean / count, found[name].error / count, found[name].reliable]
+    inertia, classical = (
+        arrays[f"scalars/{name}"][:, 0] @ arrays["block_sweeps/scalars"]
+        for name in ("inertia", "classical_inertia")
+    )
+    numbers += [*(1 - inertia / classical)[[0, -1]], results.switches or 0]
+    return parsed([study, seed, *np.round([*numbers, results.cpu_seconds["production"]], 4)])
 
 
-def mean(found: list[Estimate]) -> str:
+def parsed(cells: list[Any]) -> Row:
+    kinds: list[Any] = [each.type for each in fields(Row)]
+    return Row(*(kind(cell) for kind, cell in zip(kinds, cells, strict=True)))
+
+
+def read_rows() -> list[Row]:
+    with TABLE.open(newline="") as file:
+        return [parsed(cells) for cells in list(csv.reader(file))[1:]]
+
+
+def append(row: Row) -> None:
+    with TABLE.open("a", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(asdict(row).values())
+
+
+def column(rows: list[Row], name: str) -> Array:
+    return np.array([getattr(row, name) for row in rows])
+
+
+def mean(values: Array) -> str:
     """Its error is from the scatter of the seeds, and so trusts no error bar."""
-    means = np.array([each.mean for each in found])
-    return value(means.mean(), means.std(ddof=1) / math.sqrt(len(means)))
+    return value(values.mean(), values.std(ddof=1) / math.sqrt(len(values)))
 
 
-def honesty(study: Study, clusters: list[str], seeds: range) -> None:
-    rows, worst = [], []
-    for cluster in clusters:
-        runs = study.run({(cluster, "default", seed): job(cluster, seed) for seed in seeds})
-        found = [fraction(each) for each in runs.values()]
-        worst.append(max(deviations(found), default=0))
-        rows.append(
-            [cluster, mean(found), sum(each.reliable for each in found), f"{worst[-1]:.1f}"]
-        )
-    print_table(["Cluster", "Superfluid fraction", "Reliable seeds", "Worst, in errors"], rows)
-    sys.exit("A reliable value is over three errors off." if max(worst) > 3 else 0)
+def deviations(rows: list[Row], name: str) -> Array:
+    """Of each reliable value from the mean of the other seeds, in their combined errors."""
+    means, errors, others = column(rows, name), column(rows, f"{name}_error"), len(rows) - 1
+    apart = np.abs(means - (means.sum() - means) / others)
+    combined = np.sqrt(errors**2 + (np.sum(errors**2) - errors**2) / others**2)
+    return np.asarray((apart / combined)[column(rows, f"{name}_reliable") > 0])
 
 
-def costs(study: Study, methods: list[str], seeds: range) -> None:
-    rows = []
-    for method in methods:
-        jobs = {("H2-23", method, seed): job("H2-23", seed, **METHODS[method]) for seed in seeds}
-        runs = list(study.run(jobs).values())
-        found = [fraction(each) for each in runs]
-        seconds = np.mean([each.cpu_seconds["production"] for each in runs])
-        stated = np.mean([each.error**2 for each in found]) * seconds
-        scatter = np.var([each.mean for each in found], ddof=1) * seconds
-        rows.append([method, mean(found), f"{stated:.2g}", f"{scatter:.2g}"])
-    print_table(["Method", "Superfluid fraction", "Cost by error bars", "Cost by scatter"], rows)
+def show(studies: dict[str, list[Row]]) -> float:
+    """Print the tables, and return the largest deviation of a reliable value."""
+    honesty, starts, worst = [], [], 0.0
+    for study, rows in studies.items():
+        cells: list[object] = [study, len(rows)]
+        for name in ("fraction", "energy"):
+            found = deviations(rows, name)
+            worst = found.max(initial=worst)
+            cells += [mean(column(rows, name)), len(found), f"{found.max(initial=0):.1f}"]
+        honesty.append(cells)
+        if switches := column(rows, "switches").sum():
+            sides = np.array([column(rows, "from_solid"), column(rows, "from_liquid")])
+            seconds = column(rows, "seconds").mean()
+            stated = np.mean(column(rows, "fraction_error") ** 2) * seconds
+            scatter, doubt = sides.var(ddof=1) * seconds / 2, math.sqrt(2 / (sides.size - 1))
+            costs = f"{stated:.2g}", f"{scatter:.2g} ± {doubt:.0%}"
+            starts.append([study, *map(mean, sides), switches, *costs])
+    verdicts = ["Reliable seeds", "Worst, in errors"]
+    print_table(["Job", "Seeds", "Superfluid fraction", *verdicts, "Energy", *verdicts], honesty)
+    titles = ["From a solid", "From a liquid", "Switches", "Cost by error bars", "Cost by scatter"]
+    print_table(["Job", *titles], starts)
+    return worst
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["honesty", "costs"])
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(CLUSTERS)}; {', '.join(METHODS)}")
-    parser.add_argument("--seeds", type=int, default=12, help="at least 2")
-    parser.add_argument("--effort", type=float, default=1, help="times the default sweeps")
+    parser.add_argument("studies", nargs="*", default=list(STUDIES), help=", ".join(STUDIES))
+    parser.add_argument("--show", action="store_true", help="print the tables, and run nothing")
     parser.add_argument("--output", type=Path, default=Path("runs/two-states"))
     options = parser.parse_args()
-    part, names = (honesty, CLUSTERS) if options.what == "honesty" else (costs, tuple(METHODS))
+    done = {(row.study, row.seed) for row in read_rows()}
+    wanted = [(s, n) for n in range(1, SEEDS + 1) for s in options.studies if n <= STUDIES[s][1]]
+    missing = [] if options.show else [each for each in wanted if each not in done]
     with ProcessPoolExecutor() as pool:
-        study = Study(pool, options.output, options.output, options.effort)
-        part(study, options.names or list(names), range(1, options.seeds + 1))
+        for future in as_completed([pool.submit(run, *each, options.output) for each in missing]):
+            append(future.result())
+    studies = {each: [row for row in read_rows() if row.study == each] for each in options.studies}
+    if show({study: rows for study, rows in studies.items() if len(rows) > 1}) > 3:
+        sys.exit("A reliable value is over three errors off.")
 
 
 if __name__ == "__main__":

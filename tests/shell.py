@@ -71,9 +71,8 @@ class Shell:
         path = self.folder / name / "run.log"
         return path.read_text() if path.exists() else ""
 
-    def assert_resumes_to_the_uninterrupted_result(self, name="job", **run):
-        """For a run of `small_cluster`."""
-        job = small_cluster(sweeps=hpcpimc.load(self.folder / name).sweeps + 50, **run)
+    def assert_resumes_to_the_uninterrupted_result(self, name="job", system=small_cluster, **run):
+        job = system(sweeps=hpcpimc.load(self.folder / name).sweeps + 50, **run)
         assert numbers(hpcpimc.run(job, self.folder / name)) == numbers(hpcpimc.run(job))
 
     def kill_at_random(self, random, ranks):

@@ -13,6 +13,7 @@ from hpcpimc.analysis.warnings import find_warnings
 from hpcpimc.error_bars.samples import DRIFT, Samples
 from hpcpimc.observables import observables_of
 from hpcpimc.observables.base import Findings
+from hpcpimc.observables.switches import all_switches
 from hpcpimc.sampling.moves import filters_of, moves_of
 from hpcpimc.sampling.moves.base import share
 from hpcpimc.storage.header import FORMAT
@@ -37,7 +38,7 @@ def analyse(record: Record, directory: Path | None = None) -> RunSummary:
         balance=share(seconds.ladder_seconds_working, seconds.ladder_seconds_in_all),
         waiting=share(seconds.wall_seconds_waiting, seconds.wall_seconds_production),
         round_trips=int(record.arrays["walkers/round_trips"].sum()) if job.tempers else None,
-        switches=_switches(record),
+        switches=all_switches(record.arrays),
         results=empty,
         warnings=[],
         job=job.to_dict(),
@@ -70,11 +71,6 @@ def analyse(record: Record, directory: Path | None = None) -> RunSummary:
         diagnostics=diagnose(record, data, [found.level for found in ladder]),
     )
     return replace(results, warnings=find_warnings(kept, results, ladder))
-
-
-def _switches(record: Record) -> int | None:
-    states = record.group("states")
-    return int(states["switches"].sum()) if states and states["marks"].any() else None
 
 
 def _samples(record: Record) -> list[Samples]:

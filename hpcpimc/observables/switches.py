@@ -1,10 +1,12 @@
 """Whether a cluster has switched between its two states often enough for its error bars."""
 
 import math
+from collections.abc import Mapping
 from operator import itemgetter
 
 import numpy as np
 
+from hpcpimc.arrays import Array
 from hpcpimc.error_bars import blocking
 from hpcpimc.error_bars.samples import NO_PLATEAU, CurveBlocks, Samples
 from hpcpimc.job.spec import Job
@@ -52,6 +54,12 @@ def is_one_negligible(job: Job, samples: Samples) -> bool:
     fluidity = itemgetter("fluidity")
     error = samples.noise(fluidity, samples.common_level([fluidity]))
     return bool(is_left and most * (liquid - solid) < 3 * error and most < LARGEST_SHARE)
+
+
+def all_switches(arrays: Mapping[str, Array]) -> int | None:
+    """Those of a whole run, or None if it has one state at every temperature."""
+    marks = arrays.get("states/marks")
+    return int(arrays["states/switches"].sum()) if marks is not None and marks.any() else None
 
 
 def switches(found: Findings) -> int:
