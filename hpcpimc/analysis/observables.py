@@ -36,7 +36,8 @@ def estimate_observables(job: Job, temperature: float, samples: Samples) -> Find
     slow = [formulas[name] for name in with_role(Role.SLOW | Role.WITNESS, formulas)]
     level = samples.common_level([*slow, choices[-1]])
     energy = min(choices, key=lambda each: samples.noise(each, level))
-    omitted = {n for each in observables_of(job, samples.means) for n in each.omitted(samples)}
+    described = observables_of(job, samples.means)
+    omitted = {name for each in described for name in each.omitted(samples)}
     formulas = formulas_of(job, temperature, samples.means, energy)
     formulas = {name: formula for name, formula in formulas.items() if name not in omitted}
     estimates = {name: samples.estimate(formula, level) for name, formula in formulas.items()}
@@ -45,6 +46,8 @@ def estimate_observables(job: Job, temperature: float, samples: Samples) -> Find
     )
     for check in sorted(CHECKS, key=attrgetter("stage")):
         flag(estimates, check.problem, check.affects(found))
+    for each in described:
+        estimates |= each.amended(found)
     return found
 
 

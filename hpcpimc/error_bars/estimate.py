@@ -67,6 +67,10 @@ def problems_of(estimates: Iterable[Estimate]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for each in estimates for name in each.problems))
 
 
+def systematic_error(estimate: Estimate) -> float:
+    return estimate._systematic
+
+
 def split_errors(estimates: Sequence[Estimate]) -> tuple[Array, float]:
     """Their statistical errors, and the systematic one that they share."""
     errors, systematic = np.array([(each.error, each._systematic) for each in estimates]).T

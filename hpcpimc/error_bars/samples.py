@@ -70,6 +70,11 @@ class Samples(Blocks):
         """The full blocks of a raw scalar, with any weight still in them."""
         return self._series[name]
 
+    def value_in(self, chosen: Array, formula: Formula) -> float:
+        """The formula in some of the full blocks, which are `chosen` as [replica, block]."""
+        means = {name: blocks[chosen].mean() for name, blocks in self._series.items()}
+        return float(self._of_stored(formula)(means))
+
     def variance(self, formula: Formula) -> float:
         """The variance of one sweep's contribution."""
         return float(self.covariance([formula])[0, 0])

@@ -9,9 +9,9 @@ from typing import ClassVar, TypeVar
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.error_bars.estimate import Curve, Estimate
+from hpcpimc.error_bars.estimate import Curve, Estimate, systematic_error
 from hpcpimc.error_bars.jackknife import Formula
-from hpcpimc.error_bars.samples import CurveBlocks, Samples
+from hpcpimc.error_bars.samples import NO_PLATEAU, CurveBlocks, Samples
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.model.citation import Citation
@@ -120,6 +120,10 @@ class Observable(Description):
         """The names of formulas that have no meaning for these samples."""
         return ()
 
+    def amended(self, found: Findings) -> Mapping[str, Estimate]:
+        """Estimates that replace those which the checks have judged."""
+        return {}
+
     def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
         """The code and the sentence of each warning of its own."""
         yield from ()
@@ -171,4 +175,6 @@ class CurveDescription(Description):
     def problems(self, stored: CurveBlocks, observables: Mapping[str, Estimate]) -> tuple[str, ...]:
         own = self.system.suffixes[self.kinds[0]] if self.suffix else ""
         names = (each + suffix for each in self.moments for suffix in (own, ""))
-        return next(observables[n] for n in names if n in observables).problems + stored.problems
+        moment = next(observables[n] for n in names if n in observables)
+        unwidened = (NO_PLATEAU,) * (systematic_error(moment) > 0)  # a curve has only its noise
+        return moment.problems + stored.problems + unwidened

@@ -18,6 +18,12 @@ from hpcpimc.model.citation import Citation
 from hpcpimc.observables.base import CurveDescription, Findings, Observable, Quantity, Role
 from hpcpimc.observables.distributions import Density, centres
 from hpcpimc.observables.energy import Energy, mix
+from hpcpimc.observables.rare_state import (
+    allowing_for_it,
+    is_allowed_for,
+    is_one_negligible,
+    limit_of,
+)
 from hpcpimc.observables.superfluid import Shape
 from hpcpimc.observables.switches import (
     HIGHEST,
@@ -25,7 +31,6 @@ from hpcpimc.observables.switches import (
     SHORTEST_SEARCH,
     STATES,
     has_two_states,
-    is_one_negligible,
     switches,
     switches_missing,
 )
@@ -96,8 +101,20 @@ class States(Observable):
         seen = {"solid": np.sum(solid > 0), "liquid": np.sum(solid < (1 - 1e-9) * whole)}
         return [name for name in self.quantities if seen.get(name.rpartition("_")[2], 2) < 2]
 
+    def amended(self, found: Findings) -> Mapping[str, Estimate]:
+        return allowing_for_it(found)
+
     def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
-        for found in [each for each in ladder if switches_missing(each)][:1]:
+        for found in [each for each in ladder if is_allowed_for(each)][:1]:
+            state, share = limit_of(self.job, found.samples)
+            yield (
+                "rare-state",
+                f"At T = {found.temperature:.4g} the cluster is a {state} for at most {share:.1%} "
+                "of the time, and the run has been there too seldom to say more. The error bars "
+                "are widened to allow for that. A much longer run would narrow them.",
+            )
+        apart = [each for each in ladder if switches_missing(each) and not is_allowed_for(each)]
+        for found in apart[:1]:
             made, sweeps = switches(found), self.job.run.sweeps
             factor = min(1.5 * (made + switches_missing(found)) / max(made, 1), 10)
             values = "".join(

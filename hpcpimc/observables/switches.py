@@ -1,15 +1,12 @@
 """Whether a cluster has switched between its two states often enough for its error bars."""
 
-import math
 from collections.abc import Mapping
-from operator import itemgetter
 
 import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.error_bars import blocking
 from hpcpimc.error_bars.samples import NO_PLATEAU, CurveBlocks, Samples
-from hpcpimc.job.spec import Job
 from hpcpimc.observables.base import Check, Findings
 
 STATES = ("solid", "liquid")
@@ -17,43 +14,12 @@ HIGHEST = 2.5  # of the fluidity
 SHORTEST_SEARCH = 2000  # sweeps of equilibration
 FEWEST_SWITCHES, FEWEST_FOR_EACH = 20, 2  # in all, and for each replica
 MOST_IN_TWO_BLOCKS = 0.7  # of the variance of the fluidity, among 32 blocks or more
-MOST_STUCK, LARGEST_SHARE = 0.25, 0.1  # for a negligible state: of the walkers; of the equilibrium
-UNSEEN_VISITS, UNDERSTATED = 3, 10  # that chance may have withheld; a factor on a measured share
 
 
 def has_two_states(stored: Samples | CurveBlocks) -> bool:
     """Whether equilibration found a barrier at that temperature."""
     marks = stored.arrays.get("states/marks")
     return marks is not None and bool(marks[0, stored.index].any())
-
-
-def is_one_negligible(job: Job, samples: Samples) -> bool:
-    """Whether the most that the rarer state may weigh moves the fluidity by under three errors.
-
-    Its share may be what was measured, and that of a few more visits. If walkers leave it by
-    themselves, none of those would be longer than all the time that one spent there in
-    equilibration.
-    """
-    (solid, middle, liquid), heights, seen = (
-        samples.arrays[name][0, samples.index]
-        for name in ("states/marks", "states/heights", "search/seen")
-    )
-    if "search/lowest" not in samples.arrays:  # then nothing shows that it is left
-        return False
-    share = float(samples.means["solid_fraction"])
-    rare = np.linspace(0, HIGHEST, len(seen)) < middle
-    stuck = samples.arrays["search/highest"][:, samples.index] < middle  # by replica and start
-    lift = heights[-1] - heights[0]
-    if share > 0.5:
-        share, rare, lift = 1 - share, ~rare, -lift
-        stuck = samples.arrays["search/lowest"][:, samples.index] > middle
-    made = samples.arrays["states/switches"][:, samples.index].sum()
-    is_left = stuck.sum() <= MOST_STUCK * len(stuck) or made >= FEWEST_FOR_EACH * max(len(stuck), 2)
-    searched = seen[rare].sum() / max(seen.sum(), 1) * math.exp(-lift)
-    most = UNDERSTATED * share + UNSEEN_VISITS * searched * job.run.equilibration / samples.sweeps
-    fluidity = itemgetter("fluidity")
-    error = samples.noise(fluidity, samples.common_level([fluidity]))
-    return bool(is_left and most * (liquid - solid) < 3 * error and most < LARGEST_SHARE)
 
 
 def all_switches(arrays: Mapping[str, Array]) -> int | None:

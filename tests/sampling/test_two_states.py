@@ -5,10 +5,8 @@ import pytest
 
 import hpcpimc
 from hpcpimc.analysis.scan import load_scan
-from hpcpimc.error_bars.samples import Samples
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.model import packings
-from hpcpimc.observables.switches import is_one_negligible
 from hpcpimc.reader.requests import fix_seed_and_replicas
 from hpcpimc.sampling import two_states
 from hpcpimc.sampling.engine import Engine
@@ -185,42 +183,6 @@ def test_states_that_have_not_met_are_flagged_with_their_values():
     assert not found["energy"].reliable and not found["superfluid_fraction"].reliable
     (warning,) = [each for each in results.warnings if each.code == "states-not-met"]
     assert "As a solid, its energy is" in warning and "--set run.sweeps=" in warning
-
-
-@pytest.mark.parametrize(
-    ("searched", "lift", "share", "stuck", "switches", "negligible"),
-    [
-        (0.2, 4.6, 1e-4, 0, 0, True),
-        (0.01, 0, 0, 0, 0, True),
-        (0.2, 0, 0, 0, 0, False),
-        (0.2, 4.6, 0.01, 0, 0, False),
-        (0.2, 4.6, 0, 1, 0, False),
-        (0.2, 4.6, 1e-4, 2, 2, True),
-    ],
-)
-@pytest.mark.parametrize("rare", ["solid", "liquid"])
-def test_a_state_is_negligible_only_if_it_was_left_and_is_rare(
-    searched, lift, share, stuck, switches, negligible, rare
-):
-    """Over 200,000 sweeps, whose fluidity has an error of 0.002. So many replicas were `stuck`."""
-    side, shape = (NODES < 0.8) == (rare == "solid"), (2, 1, 100)
-    ends = np.full((2, 1, 2), 1.0 if rare == "solid" else 0.6)
-    ends[:stuck, 0, 0] = 0.6 if rare == "solid" else 1.0
-    seen = np.where(side, searched / side.sum(), (1 - searched) / np.sum(~side))
-    arrays = {
-        "block_sweeps/scalars": np.full(100, 1000),
-        "scalars/fluidity": np.random.default_rng(1).normal(1, 0.028, shape),
-        "scalars/solid_fraction": np.full(shape, share if rare == "solid" else 1 - share),
-        "products": np.ones((2, 1, 2, 2)),
-        "states/marks": np.array([[[0.6, 0.8, 1.0]]]),
-        "states/heights": -lift * side[None, None],
-        "states/switches": np.full((2, 1), switches),
-        "search/seen": 2e4 * seen[None, None],
-        "search/lowest": ends - 0.05,
-        "search/highest": ends + 0.05,
-    }
-    samples = Samples(arrays, ["fluidity", "solid_fraction"], 0)
-    assert is_one_negligible(read_request(cluster("H2", 18)).job, samples) == negligible
 
 
 def test_open_paths_bear_the_weight_that_their_pass_began_with():
