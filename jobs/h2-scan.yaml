@@ -9,6 +9,7 @@ system:
 temperatures: 1.0
 run:
   target_error: {superfluid_fraction: 0.05, energy_per_particle: 0.02}
+  equilibration: 12000  # a long run repays a well-learned weight between the two states
   sweeps: 1000000
   seed: 1
 measure: [density, superfluid_density]
