@@ -14,10 +14,10 @@ from hpcpimc.launch.memory import (
 )
 from hpcpimc.launch.memory_limits import memory_limits
 from hpcpimc.launch.placement import place_ladder
-from hpcpimc.launch.table_cache import cached_tables
+from hpcpimc.launch.table_cache import cached_tables, keep_tables
 from hpcpimc.reader.requests import Request, fix_seed_and_replicas
 from hpcpimc.sampling.engine import Engine
-from hpcpimc.sampling.link_tables import checked, slots
+from hpcpimc.sampling.link_tables import checked, compute_tables, slots
 from hpcpimc.sampling.start import Start
 from hpcpimc.sampling.tuning import TUNING_SWEEPS
 from hpcpimc.sampling.walker import Walker
@@ -45,7 +45,10 @@ def forecast(request: Request) -> Forecast:
     check_memory(one, [memory_limits()])
     job = fix_seed_and_replicas(place_ladder(request.job), ranks=1)
     coldest = [slot for slot in slots(job) if slot[0] == 0]
-    tables = checked(job, cached_tables(job, coldest))
+    cached = cached_tables(job, coldest)
+    computed = compute_tables(job, [slot for slot in coldest if slot not in cached])
+    keep_tables(job, computed)
+    tables = checked(job, cached | computed)
     engine = Engine(replace(job, run=replace(job.run, block=None)), tables)
     widths = engine.measurements.widths
     blocks = sum(block_bytes(job, widths, merged) for merged in (False, True))

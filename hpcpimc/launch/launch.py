@@ -12,9 +12,9 @@ from hpcpimc.launch.checkpoint_writer import CheckpointWriter
 from hpcpimc.launch.loop import run_loop
 from hpcpimc.launch.memory_limits import memory_limits
 from hpcpimc.launch.plan import Display, LaunchOptions, Plan
-from hpcpimc.launch.table_cache import cached_tables
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.layout import Layout
+from hpcpimc.sampling.link_tables import compute_tables
 from hpcpimc.sampling.pilot import measure_spreads
 from hpcpimc.sampling.rank_walkers import RankWalkers
 from hpcpimc.sampling.world import World
@@ -55,7 +55,7 @@ def launch(
                 spreads = _share_out(partial(measure_spreads, needs.job), needs.pilots, world)
             needs = on_first(methodcaller("needs", spreads))
             with _all_or_none(world, display):
-                computed = _share_out(partial(cached_tables, needs.job), needs.slots, world)
+                computed = _share_out(partial(compute_tables, needs.job), needs.slots, world)
             plan: Plan = on_first(methodcaller("plan", computed))
             with _all_or_none(world, display):
                 if not plan.finished:

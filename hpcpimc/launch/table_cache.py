@@ -1,4 +1,7 @@
-"""Pair-product tables that earlier runs computed. A cache that fails only costs their time."""
+"""Pair-product tables that earlier runs computed. A cache that fails only costs their time.
+
+Only rank 0 uses it, so the others need no HDF5.
+"""
 
 import hashlib
 import os
@@ -14,7 +17,7 @@ from hpcpimc.errors import StorageError
 from hpcpimc.job.spec import Job
 from hpcpimc.kernels.vector.processor import instruction_sets
 from hpcpimc.model.pair_product.table import LinkTable, Slot
-from hpcpimc.sampling.link_tables import Outcomes, compute_tables, problem_of
+from hpcpimc.sampling.link_tables import Outcomes, problem_of
 from hpcpimc.storage.link_tables import read_tables, write_tables
 
 MOST_FILES = 500  # of about 60 kB
@@ -23,10 +26,19 @@ ONLY = 0, 0, 0  # the slot of a file's one table
 
 
 def cached_tables(job: Job, wanted: Iterable[Slot]) -> Outcomes:
-    folder = _folder()
-    if folder is None:
-        return compute_tables(job, wanted)
-    return {slot: _cached(job, slot, folder) for slot in wanted}
+    """Those of the wanted tables that the cache has."""
+    found: Outcomes = {}
+    for slot in wanted if _folder() else ():
+        with suppress(StorageError, OSError, KeyError, ValueError):
+            found[slot] = read_tables(_path(job, slot))[ONLY]
+    return found
+
+
+def keep_tables(job: Job, computed: Outcomes) -> None:
+    for slot, table in computed.items() if _folder() else ():
+        if isinstance(table, LinkTable):
+            with suppress(StorageError, OSError):
+                _store(_path(job, slot), table)
 
 
 def _folder() -> Path | None:
@@ -37,15 +49,8 @@ def _folder() -> Path | None:
     return Path(chosen or usual / "hpcpimc", "tables")
 
 
-def _cached(job: Job, slot: Slot, folder: Path) -> LinkTable | str:
-    path = folder / f"pair-{_key(job, slot)}.h5"
-    with suppress(StorageError, OSError, KeyError, ValueError):
-        return read_tables(path)[ONLY]
-    table = compute_tables(job, [slot])[slot]
-    if isinstance(table, LinkTable):
-        with suppress(StorageError, OSError):
-            _store(path, table)
-    return table
+def _path(job: Job, slot: Slot) -> Path:
+    return Path(_folder() or "", f"pair-{_key(job, slot)}.h5")
 
 
 def _store(path: Path, table: LinkTable) -> None:

@@ -15,6 +15,7 @@ from hpcpimc.launch.memory import check_memory
 from hpcpimc.launch.memory_limits import Limit
 from hpcpimc.launch.plan import Display, LaunchOptions, Plan, Preparation
 from hpcpimc.launch.run_clock import RunClock
+from hpcpimc.launch.table_cache import cached_tables, keep_tables
 from hpcpimc.reader.requests import read_requests, shares_ladder
 from hpcpimc.sampling.link_tables import Outcomes
 from hpcpimc.sampling.pilot import Spreads
@@ -36,6 +37,7 @@ class TaskList:
         self._exits = ExitStack()
         self.coordinator: Coordinator | None = None
         self._last: RunSummary | None = None
+        self._cached: Outcomes = {}  # tables for the present task
         requests = read_requests(options.source, options.assignments, options.task)
         root = options.output or requests[0].output
         self._temporary = root is None
@@ -67,12 +69,14 @@ class TaskList:
         needs = self.coordinator.needs(spreads)
         for later in self._waiting if self._shares_ladder else ():
             later.adopt_ladder(needs.job)
-        return needs
+        self._cached = cached_tables(needs.job, needs.slots)
+        return replace(needs, slots=[slot for slot in needs.slots if slot not in self._cached])
 
     def plan(self, computed: Outcomes) -> Plan:
         assert self.coordinator
         clock = RunClock(self.coordinator.job, self._options.started, self._allocation_end)
-        return self.coordinator.prepare(clock, computed)
+        keep_tables(self.coordinator.job, computed)
+        return self.coordinator.prepare(clock, self._cached | computed)
 
     def conclude(self) -> None:
         assert self.coordinator

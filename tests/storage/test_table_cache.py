@@ -3,7 +3,7 @@
 import pytest
 
 import hpcpimc
-from hpcpimc.launch import table_cache
+from hpcpimc.launch import launch, table_cache
 from tests.systems import cluster, numbers, read_request
 
 JOB = cluster("He4", 2, 2, path={"slices": 10}, run={"equilibration": 10, "sweeps": 40, "seed": 1})
@@ -12,10 +12,10 @@ JOB = cluster("He4", 2, 2, path={"slices": 10}, run={"equilibration": 10, "sweep
 @pytest.fixture
 def computed(tmp_path, monkeypatch):
     """The slots that have been computed."""
-    slots, compute = [], table_cache.compute_tables
+    slots, compute = [], launch.compute_tables
     monkeypatch.setenv("HPCPIMC_CACHE", str(tmp_path))
     monkeypatch.setattr(
-        table_cache, "compute_tables", lambda job, new: slots.extend(new) or compute(job, new)
+        launch, "compute_tables", lambda job, new: slots.extend(new) or compute(job, new)
     )
     return slots
 
