@@ -63,7 +63,7 @@ def spoil(monkeypatch, factor):
 def test_a_poor_surrogate_gives_the_exact_answer(monkeypatch):
     """Its forces are half of the true ones."""
     spoil(monkeypatch, 0.5)
-    (found,) = hpcpimc.run(dimer(equilibration=500, sweeps=15_000)).results
+    (found,) = hpcpimc.run(dimer(equilibration=500, sweeps=50_000)).results
     assert 0.2 < found.moves["surrogate"]["acceptance"] < 0.8
     assert_agrees(
         found.observables,
