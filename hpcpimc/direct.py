@@ -14,8 +14,8 @@ from hpcpimc.error_bars.estimate import Estimate
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.mpi import join_world
-from hpcpimc.observables.energy import tail_energy
 from hpcpimc.observables.reweighting import LEAST_SIGN, SMALL_SIGN
+from hpcpimc.observables.tail import tail_energy
 from hpcpimc.reader.requests import Source, read_requests
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.world import World
@@ -137,6 +137,8 @@ def _job(source: Source) -> Job:
         raise InputError("a density matrix needs a job with one temperature and no scan.")
     if job.is_ground_state:
         raise InputError("a density matrix needs a temperature above 0.")
+    if job.system.is_film:
+        raise InputError("a density matrix is not available in a box with open axes.")
     if job.system.rotor:
         raise InputError("a density matrix is not available with a rotor. Set `rotor: none`.")
     if job.scales.edge and job.path.action == "chin":

@@ -109,9 +109,10 @@ def _unconfined(job: Job) -> Iterator[str]:
     if system.confinement or held_at_ends or (scales.holds_together and system.free):
         return
     if scales.lets_escape:
+        size = "height" if system.is_film or system.on_surface else "radius"
         yield (
             "The external potential levels off, so a particle can escape for good: the results "
-            "hold only while none has. Check that mean_square_radius is steady."
+            f"hold only while none has. Check that mean_square_{size} is steady."
         )
     elif system.free and system.count > 1:
         yield (
@@ -124,7 +125,7 @@ def _pressing(
     job: Job, results: Sequence[TemperatureResults], data: Sequence[Samples]
 ) -> Iterator[str]:
     """By the virial theorem, the wall bears power x its energy out of twice the kinetic energy."""
-    if not (wall := job.system.confinement):
+    if job.lid or not (wall := job.system.confinement):
         return
     shares = {
         each.temperature: wall.power * float(measured.means["wall_energy"]) / (2 * kinetic)
@@ -164,7 +165,7 @@ def _ladder(
 
 def _histograms(record: Record) -> Iterator[str]:
     for name, curve in curves_of(record.header.job, record.header.columns["curves"]).items():
-        if curve.system.box or curve.suffix or not curve.sums_to_one:
+        if curve.suffix or not curve.range_key:
             continue
         lengths, blocks = (
             Blocks(record.arrays["block_sweeps/curves"]),
@@ -175,7 +176,8 @@ def _histograms(record: Record) -> Iterator[str]:
         inside = lengths.mean(blocks.sum(axis=-1).swapaxes(1, 2))
         missing = np.max((whole - inside) / np.where(whole, whole, np.inf))
         if missing > 1e-3:
-            yield f"Up to {missing:.1%} of the {name} is out of range. Raise histograms.radius."
+            verb, key = "Raise" if curve.range_key == "radius" else "Widen", curve.range_key
+            yield f"Up to {missing:.1%} of the {name} is out of range. {verb} histograms.{key}."
 
 
 def _spins(job: Job) -> Iterator[str]:

@@ -12,7 +12,7 @@ from hpcpimc.model.averaging import fourier_blur, line_blur
 from hpcpimc.model.far_pairs import near_cutoff
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.layers import Layers, open_path, ring
-from hpcpimc.model.registry import SURFACES
+from hpcpimc.model.registry import SHEETS, SURFACES
 from hpcpimc.model.rotor.free import Rotor
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.wells import Wells, find_wells
@@ -39,10 +39,26 @@ class Box:
     lengths: tuple[float, ...]
     cutoff: float
     tail_correction: bool
+    open_axes: tuple[int, ...] = ()
+
+    @property
+    def sides(self) -> tuple[float, ...]:
+        """They are infinite along an open axis."""
+        return tuple(math.inf if n in self.open_axes else x for n, x in enumerate(self.lengths))
+
+    @property
+    def periodic_axes(self) -> list[int]:
+        return [n for n in range(len(self.lengths)) if n not in self.open_axes]
 
     @property
     def volume(self) -> float:
-        return math.prod(self.lengths)
+        """Along the periodic axes: the area of a film, or the length of a wire."""
+        return math.prod(filter(math.isfinite, self.sides))
+
+    def to_keys(self) -> dict[str, Any]:
+        keys = {key: value for key, value in vars(self).items() if key != "open_axes"}
+        periodic = ["xyz"[n] for n in self.periodic_axes]
+        return keys | ({"periodic": periodic} if self.open_axes else {})
 
 
 @dataclass(frozen=True)
@@ -68,6 +84,36 @@ class System:
     box: Box | None
     start: str | None
     three_body: ThreeBody | None = None
+    # By kind, where they take the place of the `external_potential`.
+    external_potentials: dict[int, dict[str, Any] | None] = field(default_factory=dict)
+
+    @property
+    def externals(self) -> list[dict[str, Any] | None]:
+        """The external potential of each kind."""
+        kinds = range(len(self.particles))
+        return [self.external_potentials.get(kind, self.external_potential) for kind in kinds]
+
+    def potential_of(self, kinds: Kinds) -> dict[str, Any]:
+        """Between two kinds, or between a fixed centre and one."""
+        described = self.pair_potentials.get(kinds) or self.externals[kinds[1]]
+        assert described
+        return described
+
+    @property
+    def on_surface(self) -> bool:
+        """Whether it is a cluster that can slide anywhere over a surface."""
+        felt = [each["type"] in SHEETS for each in self.externals if each]
+        return not self.box and bool(felt) and all(felt)
+
+    @property
+    def is_film(self) -> bool:
+        """Whether its box has open axes. A wire counts too."""
+        return bool(self.box and self.box.open_axes)
+
+    @property
+    def loose_axes(self) -> int:
+        """How many axes, from x on, nothing holds a cluster's centre of mass along."""
+        return self.dimensions if self.free else 2 * self.on_surface
 
     @property
     def count(self) -> int:
@@ -102,11 +148,11 @@ class System:
     @property
     def free(self) -> bool:
         """Whether it is a cluster whose centre of mass nothing holds."""
-        return self.external_potential is None and self.box is None
+        return not (any(self.externals) or self.box)
 
     @property
     def alone(self) -> bool:
-        return self.free and self.count == 1
+        return bool(self.loose_axes) and self.count == 1
 
     @property
     def volume(self) -> float:
@@ -147,8 +193,13 @@ class System:
             "dimensions": self.dimensions,
             "particles": particles,
             **({"pair_potentials": pairs} if len(names) > 1 else potentials),
-            **{k: getattr(self, k) or "none" for k in ("external_potential", "confinement", "box")},
+            **{k: getattr(self, k) or "none" for k in ("external_potential", "confinement")},
+            "box": self.box.to_keys() if self.box else "none",
         }
+        if own := sorted(self.external_potentials.items()):
+            system["external_potentials"] = [
+                {"on": names[kind], "potential": each or "none"} for kind, each in own
+            ]
         return system | {k: each for k in ("start", "three_body") if (each := getattr(self, k))}
 
 
@@ -265,6 +316,7 @@ class Histograms:
     waves: int
     wavenumber: float
     orbitals: tuple[float, float] | None = None  # their finest detail, and their range
+    profile: tuple[float, float] | None = None  # its range
 
 
 @dataclass(frozen=True)
@@ -321,14 +373,14 @@ class Job:
         """A distance from the centre that hardly any particle exceeds."""
         system, scales, hottest = self.system, self.scales, self.temperatures[-1]
         if system.box:
-            return min(system.box.lengths) / 2
+            return min(system.box.sides) / 2
         radii = []
         if wall := system.confinement:
             barrier = 20 * hottest + 100 * scales.diffusion / wall.radius**2
             radii.append(wall.radius * max(1, barrier / wall.strength) ** (1 / wall.power))
         if scales.omega:
             radii.append(scales.cluster_radius + 5.5 * scales.trap_width(hottest))
-        if scales.external:
+        if scales.external and not (wall and scales.on_surface):
             radii.append(scales.external.extent)
         if scales.holds_together:
             reaches = (each.reach for each in scales.interactions.values())
@@ -352,8 +404,15 @@ class Job:
 
     @cached_property
     def wells(self) -> dict[str, Wells]:
-        external = None if self.system.box else self.scales.external
-        return find_wells(external, self.temperatures[-1]) if external else {}
+        scales, found = self.scales, dict[str, Wells]()
+        for external in scales.distinct_externals if scales.open_axes else ():
+            found |= find_wells(external, scales.open_axes, self.temperatures[-1])
+        return found
+
+    @property
+    def lid(self) -> Confinement | None:
+        """A film's confinement, which stands still across the open axes."""
+        return self.system.confinement if self.system.box else None
 
     @property
     def has_curves(self) -> bool:
@@ -382,7 +441,7 @@ class Job:
         if self.sampling.far_pairs:
             return near_cutoff(self.scales)
         box = self.system.box
-        return min(box.lengths) / 2 if box and interaction.hard_core else self.system.cutoff
+        return min(box.sides) / 2 if box and interaction.hard_core else self.system.cutoff
 
     def to_dict(self, with_tables: bool = False) -> dict[str, Any]:
         """The job as a job file would spell it; `with_tables`, with its files' points too."""

@@ -32,6 +32,10 @@ cdef inline Point nearest_image(const Box* box, Point r) noexcept nogil:
     return minus(r, lattice_point(box, r))
 
 
+cdef inline Point across_open_axes(const Box* box, Point r) noexcept nogil:
+    return Point(r.x * (not box.side.x), r.y * (not box.side.y), r.z * (not box.side.z))
+
+
 # The images that a free path of that `spread`, 4 lambda t, can reach: on each axis, so many
 # to either side of the nearest one.
 cdef struct Images:

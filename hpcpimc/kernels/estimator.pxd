@@ -13,15 +13,17 @@ cdef class Snapshot:
     cdef Backbone backbone
     cdef Random random
     cdef bint free, at_beads
+    cdef int loose_axes    # the first few, along which nothing holds the centre of mass
     cdef int stages, anchors
     cdef int first_layer   # drawn afresh for each measurement
     cdef double reweighting
     cdef Slopes slopes
     cdef Point* offset     # by bead: see Action.differentiate
-    cdef Point* centre     # by layer: the centre of mass if free, else the origin
+    cdef Point* centre     # by layer: the centre of mass along the loose axes, and else the origin
     cdef double* weight    # by layer: its share of the potential; they sum to one
 
     cdef void take(self, int anchors) noexcept nogil
+    cdef Point centre_of(self, Paths paths, int layer) noexcept nogil
     cdef Point observe_slice(self, int index, int label) noexcept nogil
 
 

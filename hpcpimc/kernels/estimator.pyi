@@ -6,7 +6,12 @@ from hpcpimc.kernels.random import Random
 
 class Snapshot:
     def __init__(
-        self, action: Action, random: Random, weights: Sequence[float], free: bool, at_beads: bool
+        self,
+        action: Action,
+        random: Random,
+        weights: Sequence[float],
+        loose_axes: int,
+        at_beads: bool,
     ) -> None: ...
 
 class Estimator:

@@ -9,17 +9,19 @@ from hpcpimc.kernels.point cimport minus, plus, times
 cdef class Snapshot:
     """The derived quantities of one configuration that several estimators read.
 
-    `weights` are the shares of the potential of the layers in one slice. A `free` system is
-    measured about its centre of mass. A slice is observed `at_beads`, or else between them.
+    `weights` are the shares of the potential of the layers in one slice. The system is measured
+    about its centre of mass along its `loose_axes`: all if it is free, and two on a surface. A
+    slice is observed `at_beads`, or else between them.
     """
 
-    def __init__(self, Action action, Random random, weights, bint free, bint at_beads):
+    def __init__(self, Action action, Random random, weights, int loose_axes, bint at_beads):
         cdef int layer, layers = action.paths.layers
         self.action = self.source = action
         self.paths = action.paths
         self.backbone = Backbone(self.paths)
         self.random = random
-        self.free, self.at_beads = free, at_beads
+        self.loose_axes, self.at_beads = loose_axes, at_beads
+        self.free = loose_axes == self.paths.dimensions
         self.stages = len(weights)
         self.memory = []
         self.offset = <Point*>allocate(self.memory, layers * self.paths.particles, sizeof(Point))
@@ -36,8 +38,15 @@ cdef class Snapshot:
         self.backbone.split(anchors, self.first_layer)
         self.slopes = self.action.differentiate(self.backbone.deviation, 0, self.offset)
         self.action.add_rotation(&self.slopes, anchors, self.first_layer)
-        for layer in range(self.paths.layers if self.free else 0):
-            self.centre[layer] = self.paths.centre_of_mass(layer)
+        for layer in range(self.paths.layers if self.loose_axes else 0):
+            self.centre[layer] = self.centre_of(self.paths, layer)
+
+    cdef Point centre_of(self, Paths paths, int layer) noexcept nogil:
+        cdef int axis
+        cdef Point centre = paths.centre_of_mass(layer)
+        for axis in range(self.loose_axes, 3):
+            (&centre.x)[axis] = 0
+        return centre
 
     cdef Point observe_slice(self, int index, int label) noexcept nogil:
         """A particle at the start of a slice, as correlations in time need it.

@@ -46,7 +46,8 @@ cdef class Paths:
     permutation changes by exchanging two links. Each kind of particle has `counts[kind]`
     consecutive labels, and lambda = hbar^2 / 2m = `diffusions[kind]`. `link_shares[k]` is the
     share of beta between layers k and k + 1. In a periodic box of those `sides`, each link
-    says which image of its bead it ends on, so it may be of any length.
+    says which image of its bead it ends on, so it may be of any length. An open axis has an
+    infinite side.
 
     Open paths are rings too. Their last link, the gap, lasts so much longer than beta that its
     spring is slack, and no action has a term for it.
@@ -61,7 +62,7 @@ cdef class Paths:
         self.unlinked = self.particles if link_shares[self.layers - 1] > 2 else 0
         cdef int axis, layer, beads = self.layers * self.particles
         for axis, side in enumerate(sides):
-            (&self.box.side.x)[axis] = side
+            (&self.box.side.x)[axis] = side if side < INFINITY else 0
             (&self.box.inverse_side.x)[axis] = 1 / side
         self.memory = []
         self.set_kinds(counts, diffusions)

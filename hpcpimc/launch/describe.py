@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hpcpimc.job.spec import Job, Projection
+from hpcpimc.model.external.grid import Grid
 from hpcpimc.model.far_pairs import far_layers, near_cutoff
 from hpcpimc.sampling.engine import Engine
 from hpcpimc.sampling.layout import Layout
@@ -32,9 +33,16 @@ def describe_job(engine: Engine, job: Job) -> Iterator[str]:
         yield f"Trap: harmonic, omega {job.scales.omega:g}{kelvin}"
     elif system.external_potential:
         yield f"External potential: {_potential(system.external_potential)}"
+    for kind, own in system.external_potentials.items():
+        yield f"External potential on {names[kind]}: {_potential(own) if own else 'none'}"
+    for grid in (each.coupled for each in job.scales.distinct_externals):
+        if isinstance(grid, Grid):
+            yield f"Beyond the grid: {grid.beyond}"
     if box := system.box:
+        along = f" along {' and '.join('xyz'[n] for n in box.periodic_axes)}" * system.is_film
         yield (
-            f"Box: {' x '.join(f'{side:.6g}' for side in box.lengths)}{angstrom}, density "
+            f"Box: {' x '.join(f'{side:.6g}' for side in job.scales.periods)}{angstrom}{along}, "
+            "density "
             f"{system.count / box.volume:.6g}, cutoff {box.cutoff:.6g}{angstrom}, "
             f"{'with' if box.tail_correction else 'without'} tail correction"
         )
@@ -89,6 +97,8 @@ def _paths(job: Job) -> str:
 
 
 def _potential(description: dict[str, Any]) -> str:
+    if description["type"] == "grid":
+        return f"grid from {description['file']}"
     if "points" in description:
         first, last = (description["points"][end][0] for end in (0, -1))
         return f"table of {len(description['points'])} points from {first:.4g} to {last:.4g}"

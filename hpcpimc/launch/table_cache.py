@@ -69,7 +69,7 @@ def _store(path: Path, table: LinkTable) -> None:
 def _key(job: Job, slot: Slot) -> str:
     """A potential counts both by what the job says of it, and by its values."""
     pair, *rest = problem_of(job, slot)
-    described = job.system.pair_potentials.get(slot[1:]) or job.system.external_potential
+    described = job.system.potential_of(slot[1:])
     digest = hashlib.sha256(PROGRAM)
     digest.update(repr((described, replace(pair, potential=abs), rest)).encode())
     with np.errstate(all="ignore"):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from hpcpimc.arrays import Array
-from hpcpimc.model.fields import PIECES, Field
+from hpcpimc.model.fields import PIECES, External, Field
 from hpcpimc.model.spline import Spline
 
 # Gauss and Legendre's four nodes on a link, and their weights. They are exact to degree 7.
@@ -81,6 +81,17 @@ def dip_of_field(field: Field, dimensions: int, diffusion: float, time: float) -
     c, slope = field.low + field.width * places.ravel(), field.derivative()
     bend = slope.derivative()(c) + ((dimensions - 1) * slope(c) / c if field.axis < 0 else 0)
     return float(field(c).min() - np.min(field(c) + time * diffusion * bend))
+
+
+def dip_of_coupled(external: External, dimensions: int, diffusion: float, time: float) -> float:
+    """A corrugation has none: the wall beneath it curves far more."""
+    bend = external.coupled.laplacian() if external.coupled else None
+    if external.fields or not bend:
+        return 0
+    low, high = np.transpose(external.region)
+    points = np.random.default_rng(0).uniform(low, high, (20_000, dimensions))
+    values = external.at(points := np.vstack([external.centre, points]))
+    return float(values.min() - np.min(values + time * diffusion * bend.at(points)))
 
 
 def _has_cusp(function: Callable[[Array], Array], start: float, length: float) -> bool:

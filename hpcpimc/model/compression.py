@@ -1,5 +1,7 @@
 """How closely a trap presses particles together."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from hpcpimc.model.lattices import close_packed
@@ -23,8 +25,7 @@ def pressed_spacing(potential: PairPotential, scales: Scales, temperature: float
         r = spacings[:, None] * np.exp((edges[1:] + edges[:-1]) / 2)[pairs > 0]
         energy = (potential(r) * pairs[pairs > 0]).sum(axis=1) / 2
         energy += scales.omega**2 / (4 * min(scales.diffusions)) * (points**2).sum(axis=(1, 2))
-        for field in scales.fields:
-            assert scales.external
-            energy += field.at(points + scales.external.centre).sum(axis=1)
+        if stiffest := max(scales.distinct_externals, key=attrgetter("frequency"), default=None):
+            energy += stiffest.at(points + stiffest.centre).sum(axis=1)
         minima = np.flatnonzero((energy[1:-1] < energy[:-2]) & (energy[1:-1] <= energy[2:]))
     return float(spacings[minima[-1] + 1]) if len(minima) else 0

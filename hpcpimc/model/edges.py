@@ -1,6 +1,7 @@
 """External potentials with a jump. The kernels give them actions of links, and fit nothing."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,15 +13,20 @@ from hpcpimc.model.potentials.base import NOT_PERIODIC, Energy, Length, Lengths,
 
 @dataclass(frozen=True)
 class Walls(Potential):
-    """A hard box about the origin."""
+    """A hard box about the origin. In a box with open axes, it closes those alone."""
 
-    citation, box_refusal = Citation("hard walls"), NOT_PERIODIC
+    citation = Citation("hard walls")
     lengths: Lengths
 
-    def in_dimensions(self, dimensions: int) -> "Walls":
+    def within(self, dimensions: int, sides: Sequence[float]) -> "Walls":
         if len(self.lengths) not in (1, dimensions):
             raise ValueError(f"give {dimensions} lengths, or one for all.")
-        return Walls(tuple(self.lengths) * (dimensions // len(self.lengths)))
+        if sides and math.inf not in sides:
+            raise ValueError(NOT_PERIODIC)
+        lengths = tuple(self.lengths) * (dimensions // len(self.lengths))
+        sides = sides or [math.inf] * dimensions
+        pairs = zip(lengths, sides, strict=True)
+        return Walls(tuple(own if side == math.inf else math.inf for own, side in pairs))
 
     def scales(self, dimensions: int, diffusion: float) -> External:
         shortest = min(self.lengths)
@@ -29,9 +35,10 @@ class Walls(Potential):
             frequency=diffusion * (math.pi / shortest) ** 2,
             centre=(0.0,) * dimensions,
             width=shortest / 5,
-            extent=math.hypot(*self.lengths) / 2,
+            extent=math.hypot(*filter(math.isfinite, self.lengths)) / 2,
             confining=True,
             isotropic=dimensions == 1,
+            region=tuple((-side / 2, side / 2) for side in self.lengths),
         )
 
 
@@ -48,7 +55,7 @@ class SquareWell(Potential):
     def radius(self) -> float:
         return self.width / 2
 
-    def in_dimensions(self, dimensions: int) -> "SquareWell":
+    def within(self, dimensions: int, sides: Sequence[float]) -> "SquareWell":
         return self
 
     def scales(self, dimensions: int, diffusion: float) -> External:

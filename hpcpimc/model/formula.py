@@ -73,27 +73,27 @@ class Formula:
             names[name] = float(value)
         names.setdefault("pi", math.pi)
         names.setdefault("e", math.e)
-        self._tree = _parse(text, names)
+        self.tree = _parse(text, names)
 
     @property
     def used(self) -> frozenset[str]:
         """The variables that occur."""
-        return _variables(self._tree)
+        return _variables(self.tree)
 
     def __call__(self, **variables: Array | float) -> Array:
         """Values in the broadcast shape of the arguments, inf or NaN where it is undefined."""
         arrays = {name: np.asarray(value, dtype=float) for name, value in variables.items()}
         values = np.empty(np.broadcast_shapes(*(each.shape for each in arrays.values())))
         with np.errstate(all="ignore"):
-            values[...] = _evaluate(self._tree, arrays)
+            values[...] = _evaluate(self.tree, arrays)
         return values
 
     def summands(self) -> list["Formula"]:
         """Parts that add up to it, with one variable each where its sums allow that."""
         parts = []
-        for tree in _summands(self._tree):
+        for tree in _summands(self.tree):
             parts.append(copy.copy(self))
-            parts[-1]._tree = tree
+            parts[-1].tree = tree
         return parts
 
 

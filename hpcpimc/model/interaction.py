@@ -55,13 +55,18 @@ class Interaction:
             near, far = np.abs(self._distant(self.size * np.array([1e3, 1e4])))
         return not far > near * 10 ** -(dimensions + 0.5)
 
+    @np.errstate(all="ignore")
+    def removed(self, r: Array, cutoff: float) -> Array:
+        """The part of the potential that the cutoff removes."""
+        beyond = np.maximum(r, TAPER_START * cutoff)
+        return np.asarray(np.nan_to_num(self._distant(beyond)) * (1 - taper(beyond, cutoff)))
+
     def tail(self, cutoff: float, dimensions: int) -> float:
         """The integral over space of what the cutoff removes."""
         total = 0.0
         for first, last in ((TAPER_START, 1), (1, 1e3), (1e3, 1e12)):
             logs, step = np.linspace(math.log(first), math.log(last), 4001, retstep=True)
             r = cutoff * np.exp(logs)
-            with np.errstate(all="ignore"):
-                terms = np.nan_to_num(self._distant(r)) * (1 - taper(r, cutoff)) * r**dimensions
+            terms = self.removed(r, cutoff) * r**dimensions
             total += float(step / 3 * np.sum(terms[:-1:2] + 4 * terms[1::2] + terms[2::2]))
         return dimensions * UNIT_BALL[dimensions] * total

@@ -11,7 +11,7 @@ from hpcpimc.arrays import Array
 from hpcpimc.model.formula import Formula
 from hpcpimc.model.potentials.tabulated import Interpolant
 
-RADIAL = -1
+RADIAL, AXIAL = -1, -2  # in place of an axis: the distance from the origin, or from the z axis
 NAMES = "xyzr"  # by axis
 # The size of a potential is unknown, so it is first sampled at distances of every magnitude.
 RADII = np.geomspace(1e-7, 1e8, 3001)
@@ -49,6 +49,11 @@ def terms_of(potential: Shape, dimensions: int, periodic: bool, temperature: flo
     return _separated(formula, dimensions)
 
 
+def is_separable(formula: Formula) -> bool:
+    """The split follows the sums as they are written, so it cannot miss a narrow coupling."""
+    return all(len(part.used) < 2 for part in formula.summands())
+
+
 def _tabulated(axis: int, spline: Interpolant, temperature: float) -> Term:
     """Level ends stay level. Others go on as they rise, to tell how far the table must reach."""
     if axis == RADIAL and spline.first < 0:
@@ -72,16 +77,10 @@ def _tabulated(axis: int, spline: Interpolant, temperature: float) -> Term:
 
 
 def _separated(formula: Formula, dimensions: int) -> list[Term]:
-    """The split follows the sums as they are written, so it cannot miss a narrow coupling."""
+    assert is_separable(formula)
     names = sorted(formula.used) or ["r"]
     groups: dict[str, list[Formula]] = {name: [] for name in names}
     for part in formula.summands():
-        if len(part.used) > 1:
-            raise ValueError(
-                f"the formula couples {' and '.join(sorted(part.used))} in one term. It must be a "
-                "sum of functions of single coordinates, such as x^2 + 4*y^2 + exp(-r^2): write "
-                "r for the distance from the origin, and turn the axes to remove cross terms."
-            )
         groups[min(part.used, default=names[0])].append(part)
 
     point = dict(zip("xyz", np.outer([0.48, -0.6, 0.64][:dimensions], RADII[::20]), strict=False))
@@ -149,6 +148,10 @@ class Profile:
         heights = self.heights[np.isfinite(self.heights)]
         sides = [heights] if self.axis == RADIAL else [heights, heights[::-1]]
         return all(side[-1] - side[-20:].min() > 1e-6 * abs(side[-1]) for side in sides)
+
+    def levels_off(self, outwards: int) -> bool:
+        far = self.heights[::outwards][-20:]
+        return bool(np.isfinite(far).all() and np.ptp(far) <= 1e-6 * far[-1])
 
     def vibration(self, diffusion: float, temperature: float) -> tuple[float, float, float]:
         """The frequency, energy and width of the harmonic oscillator that is most like it.

@@ -9,6 +9,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.model import edges
 from hpcpimc.model.citation import Citation
+from hpcpimc.model.external import cylinder, graphene
 from hpcpimc.model.formula import Formula
 from hpcpimc.model.potentials import helium, hydrogen, simple
 from hpcpimc.model.potentials.base import PairPotential, Potential
@@ -34,7 +35,7 @@ PAIR_POTENTIALS: dict[str, type[Potential]] = {
     "coulomb": simple.Coulomb,
     **SURFACES,
 }
-# Functions of x in one dimension, and else of the distance from the origin.
+# But for a substrate, functions of x in one dimension, and else of the distance from the origin.
 EXTERNAL_POTENTIALS: dict[str, type[Potential]] = {
     "harmonic": simple.Harmonic,
     "polynomial": simple.Polynomial,
@@ -42,9 +43,17 @@ EXTERNAL_POTENTIALS: dict[str, type[Potential]] = {
     "square-well": edges.SquareWell,
     "walls": edges.Walls,
     "coulomb": simple.Coulomb,
+    "graphene": graphene.Graphene,
+    "graphite": graphene.Graphite,
+    "cylinder": cylinder.Cylinder,
 }
+SHEETS = "graphene", "graphite"
 BUILT_IN = PAIR_POTENTIALS | EXTERNAL_POTENTIALS
-USERS_OWN = {"table": Citation("a tabulated potential"), "expression": Citation("the potential")}
+USERS_OWN = {
+    "table": Citation("a tabulated potential"),
+    "expression": Citation("the potential"),
+    "grid": Citation("a cubic spline through a grid of values"),
+}
 
 
 def built_in(description: Mapping[str, Any]) -> Potential | None:

@@ -1,13 +1,14 @@
 """A system's potentials and natural scales, from which defaults and first step sizes follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.edges import Edge, Walls
-from hpcpimc.model.fields import External, Field
+from hpcpimc.model.fields import External, Field, nearest_image
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.trial import Trial
 
@@ -22,16 +23,69 @@ class Scales:
     dimensions: int
     interactions: dict[Kinds, Interaction]
     omega: float  # of a harmonic trap, or 0
-    external: External | None  # any other external potential that is finite or a wall
-    lengths: tuple[float, ...]  # of a periodic box
+    externals: tuple[External | None, ...]  # by kind: any other that is finite or a wall
+    lengths: tuple[float, ...]  # of a periodic box; infinite along an open axis
     edge: Edge | None = None  # an external potential with a jump, whose scales are in `external`
     rotation: float = 0  # a rotor's constant B
     trial: Trial | None = None  # of a ground state
+    on_surface: bool = False  # with no box, so that the particles can slide anywhere in x and y
+
+    @cached_property
+    def external(self) -> External | None:
+        """The scales of the external potentials of all kinds together, and all their fields."""
+        own = self.distinct_externals
+        if not own or all(each is own[0] for each in self.externals):
+            return self.externals[0]
+        loose = None in self.externals
+        extents = [each.extent for each in own]
+        extents += [math.hypot(*each.centre) + self.confinement_radius for each in own if loose]
+        ends = np.array([each.region for each in own])
+        return replace(
+            max(own, key=lambda each: each.frequency),
+            fields=tuple(field for each in own for field in each.fields),
+            extent=max(extents),
+            confining=all(each.confining for each in own) and (self.holds_together or not loose),
+            isotropic=all(each.isotropic for each in own),
+            region=tuple(zip(ends[..., 0].min(axis=0), ends[..., 1].max(axis=0), strict=True)),
+        )
+
+    @property
+    def distinct_externals(self) -> list[External]:
+        return list({id(each): each for each in self.externals if each}.values())
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """The sides of a box along its periodic axes."""
+        return tuple(filter(math.isfinite, self.lengths))
+
+    @property
+    def open_axes(self) -> list[int]:
+        """Those along which an external potential must hold the particles."""
+        sides = self.lengths or [math.inf] * self.dimensions
+        return [2] if self.on_surface else [n for n, side in enumerate(sides) if math.isinf(side)]
 
     @property
     def container(self) -> tuple[float, ...]:
-        """The sides of a periodic or a hard box."""
-        return self.edge.lengths if isinstance(self.edge, Walls) else self.lengths
+        """The sides of a periodic or a hard box. They are infinite where it is open."""
+        if not isinstance(self.edge, Walls):
+            return self.lengths
+        return tuple(map(min, self.edge.lengths, self.lengths or self.edge.lengths))
+
+    @property
+    def is_enclosed(self) -> bool:
+        return math.isfinite(max(self.container, default=math.inf))
+
+    @property
+    def thickness(self) -> float:
+        """Of a close-packed film or wire."""
+        across = self.dimensions - len(self.periods)
+        volume = 0.7 * self.particles * self.spacing**self.dimensions
+        return float((volume / math.prod(self.periods)) ** (1 / across)) if across else 0
+
+    @property
+    def room(self) -> float:
+        """How far the particles' own size may push them from a minimum."""
+        return max(self.cluster_radius, self.thickness if self.lengths else 0)
 
     @property
     def particles(self) -> int:
@@ -87,8 +141,10 @@ class Scales:
 
     @property
     def cluster_radius(self) -> float:
-        """The radius of a close-packed cluster at that spacing."""
-        return float(0.56 * self.spacing * self.particles ** (1 / self.dimensions))
+        """The radius of a close-packed cluster at that spacing. On a surface it is one layer."""
+        return float(
+            0.56 * self.spacing * self.particles ** (1 / (self.dimensions - self.on_surface))
+        )
 
     @property
     def confinement_radius(self) -> float:
@@ -127,9 +183,7 @@ class Scales:
             cores[a, b] = cores[b, a] = each.core
         atoms = np.arange(len(positions)) if among is None else among
         for some in np.array_split(atoms, -(-len(atoms) // OVERLAP_BATCH)):
-            r = positions - positions[some, None]
-            if self.lengths:
-                r -= np.rint(r / self.lengths) * self.lengths
+            r = nearest_image(positions - positions[some, None], self.lengths)
             distances = np.linalg.norm(r, axis=2)
             distances[np.arange(len(some)), some] = np.inf
             for row, other in np.argwhere(distances < cores[kinds[some, None], kinds])[:1]:

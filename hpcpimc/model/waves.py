@@ -11,9 +11,9 @@ from hpcpimc.arrays import Array
 MOST_VECTORS = 500_000  # that are searched for a box's shells
 
 
-def most_wavenumber(lengths: Sequence[float]) -> float:
+def most_wavenumber(periods: Sequence[float]) -> float:
     """The highest that `wave_shells` can search in that box."""
-    return float(math.pi * (MOST_VECTORS / math.prod(lengths)) ** (1 / len(lengths)))
+    return float(math.pi * (MOST_VECTORS / math.prod(periods)) ** (1 / len(periods)))
 
 
 @lru_cache(maxsize=4)
@@ -25,16 +25,18 @@ def wave_shells(
     In open space they are evenly spaced, and one vector stands for each. In a box they hold every
     vector of its reciprocal lattice, lest a Bragg peak be missed. If those have too many lengths,
     the first quarter of the shells take one each, and the others share the rest in equal bins.
+    No vector has a part along an open axis.
     """
     if not lengths:
         return [
             wavenumber * np.eye(dimensions)[:1] for wavenumber in np.linspace(0, highest, count + 1)
         ]
     steps = 2 * np.pi / np.array(lengths)
-    reach = np.maximum((highest / steps * (1 + 1e-9)).astype(int), 1)
+    least = steps[steps > 0].min()
+    reach = np.array([max(int(highest / step * (1 + 1e-9)), 1) if step else 0 for step in steps])
     vectors = (np.indices(2 * reach + 1).reshape(dimensions, -1).T - reach) * steps
-    norms = np.round(np.sqrt((vectors**2).sum(axis=1)) / steps.min(), 9) * steps.min()
-    within = norms <= max(highest, steps.min()) * (1 + 1e-8)
+    norms = np.round(np.sqrt((vectors**2).sum(axis=1)) / least, 9) * least
+    within = norms <= max(highest, least) * (1 + 1e-8)
     present, shell = np.unique(norms[within], return_inverse=True)
     if len(present) > count + 1:
         single = count // 4 + 1

@@ -1,11 +1,13 @@
 """Minima of the external potential that barriers keep apart."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.fields import External
+from hpcpimc.model.landscape import AXIAL
 
 HIGHEST = 6  # in temperatures: a well that lies higher holds too few particles to matter
 MOST_BARRIERS = 8  # the highest are kept
@@ -22,29 +24,35 @@ class Wells:
     mirrored: bool  # whether there are just two, and either has the right energy
 
 
-def find_wells(external: External, temperature: float) -> dict[str, Wells]:
-    """The wells along each axis through the lowest minimum; or along r, in a round potential."""
-    dimensions = len(external.centre)
-    if not external.fields:
-        return {}
-    reach = max(max(-f.low, f.low + f.width * len(f.coefficients)) for f in external.fields)
-    c, lines = np.linspace(-reach, reach, 8001), {}
-    if external.isotropic and dimensions > 1:
-        c = c[c >= 0]
-        room = (dimensions - 1) * np.log1p(c / external.width)  # ln of a shell's volume
-        lines["r"] = external.fields[0](c), room
-    for axis, name in enumerate("" if lines else "xyz"[:dimensions]):
-        points = np.tile(external.centre, (len(c), 1))
-        points[:, axis] = c
-        lines[name] = np.sum([field.at(points) for field in external.fields], axis=0), 0 * c
+def find_wells(external: External, axes: Iterable[int], temperature: float) -> dict[str, Wells]:
+    """The wells along each of those open axes; or along r, in a round potential."""
     found = {}
-    for name, (heights, room) in lines.items():
+    for name, c, heights, room in _lines(external, axes):
         free = heights - temperature * room
         matters = free < free.min() + HIGHEST * temperature + external.frequency / 2
         first, last = np.flatnonzero(matters)[[0, -1]]
         if wells := _wells(c[first : last + 1], heights[first : last + 1], temperature):
             found[name] = wells
     return found
+
+
+def _lines(external: External, axes: Iterable[int]) -> Iterator[tuple[str, Array, Array, Array]]:
+    """Each has a name, its points, their heights, and ln of the volume that they stand for."""
+    dimensions, fields = len(external.centre), external.fields
+    for axis, (c, heights) in external.floors.items():
+        yield "xyz"[axis], c, heights, 0 * c
+    if not fields or fields[0].axis == AXIAL:  # a pore has one trough, all around its axis
+        return
+    reach = max(max(-f.low, f.low + f.width * len(f.coefficients)) for f in fields)
+    c = np.linspace(-reach, reach, 8001)
+    if external.isotropic and dimensions > 1:
+        c = c[c >= 0]
+        yield "r", c, fields[0](c), (dimensions - 1) * np.log1p(c / external.width)
+        return
+    for axis in axes:  # through the lowest minimum
+        points = np.tile(external.centre, (len(c), 1))
+        points[:, axis] = c
+        yield "xyz"[axis], c, np.sum([field.at(points) for field in fields], axis=0), 0 * c
 
 
 def _wells(c: Array, heights: Array, temperature: float) -> Wells | None:

@@ -12,6 +12,7 @@ from hpcpimc.observables import (
     energy,
     equilibrium,
     exchange,
+    film,
     free_energy,
     ground,
     heat_capacity,
@@ -19,6 +20,7 @@ from hpcpimc.observables import (
     orientation,
     out_of_range,
     position,
+    profiles,
     projection,
     reweighting,
     rotor,
@@ -58,6 +60,10 @@ OBSERVABLES: list[type[Observable]] = [
     ground.ChemicalPotential,
     projection.LevellingOff,
     three_body.ThreeBodyEnergy,
+    superfluid.AxisWinding,
+    film.Height,
+    film.Vapour,
+    film.OffGrid,
 ]
 CURVES: list[type[CurveDescription]] = [
     exchange.Cycles,
@@ -75,6 +81,8 @@ CURVES: list[type[CurveDescription]] = [
     correlation.Correlation,
     orientation.OrientationCorrelation,
     rotor.BodyFrameDensity,
+    profiles.Profile,
+    profiles.PlanarDensity,
 ]
 CHECKS = [  # in the order of their warnings, where those are equally grave
     *equilibrium.CHECKS,
@@ -95,6 +103,7 @@ CHECKS = [  # in the order of their warnings, where those are equally grave
     rotor.RARE_HALF_TURN,
     orientation.NO_SINGLE_ROTOR,
     projection.SHORT_PROJECTION,
+    film.LEFT_GRID,
 ]
 QUANTITIES = {k: v for each in (*OBSERVABLES, *CURVES) for k, v in each.quantities.items()}
 
@@ -104,7 +113,7 @@ def observables_of(job: Job, stored: Collection[str] | None = None) -> list[Obse
     return [
         each
         for each in _applying(OBSERVABLES, job)
-        if stored is None or all(name + each.suffix in stored for name in each.kernel.NAMES)
+        if stored is None or all(name in stored for name in each.stored_names())
     ]
 
 

@@ -107,6 +107,10 @@ class Description:
 class Observable(Description):
     """The kernel stores raw scalars, and the `quantities` are formulas in their means."""
 
+    def stored_names(self) -> list[str]:
+        """The raw scalars that a run from an older version may lack."""
+        return [name + self.suffix for name in self.kernel.NAMES]
+
     def estimators(self) -> Iterator[tuple[str, Estimator]]:
         """Each kernel, with the suffix of the names that it stores."""
         if self.kernel.NAMES:
@@ -147,7 +151,11 @@ class CurveDescription(Description):
     figure: ClassVar[str] = ""  # of several curves, which it is drawn in under its `legend`
     legend: ClassVar[str] = ""
     second_axis: ClassVar[Axis] = ("", "")  # of a map
-    sums_to_one: ClassVar[bool] = False  # in a cluster, if the histogram's range holds everything
+
+    @property
+    def range_key(self) -> str:
+        """If it sums to one while its range holds everything, the key that sets that range."""
+        return ""
 
     @property
     def axes(self) -> tuple[Axis, Axis]:

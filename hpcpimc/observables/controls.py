@@ -34,8 +34,8 @@ class Controls(Observable):
         If a particle can leave for good, there is no equilibrium in which the means are zero.
         """
         system, path, scales = self.system, self.job.path, self.job.scales
-        trapped = system.external_potential and not scales.lets_escape
-        held = bool(system.box or system.confinement or trapped)
+        trapped = any(system.externals) and not scales.lets_escape
+        held = bool((system.box and not system.is_film) or system.confinement or trapped)
         smooth = scales.has_soft_cores and not scales.edge
         return path.action == "pair-product" and path.layers > 1 and smooth and held
 

@@ -47,6 +47,7 @@ class Correlation(OneBodyCurve):
 
     def refusals(self) -> Iterator[tuple[object, str]]:
         yield self.job.path.modes and self.system.free, NO_FOURIER + " of a free cluster's size"
+        yield self.system.on_surface, "on a surface, scattering_function takes the place of {}"
         yield self.system.alone, "one free particle has no {}"
         yield self.system.box, "in a box, scattering_function takes the place of {}"
         yield self.job.path.slices < 2, "one slice has no {} in time"

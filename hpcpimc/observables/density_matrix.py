@@ -30,7 +30,8 @@ def worm_kinds(job: Job) -> list[int]:
     if job.is_ground_state:  # only its condensate needs them
         wanted = DensityMatrix.word in job.measure
         groups = enumerate(job.system.particles)
-        return [kind for kind, group in groups if wanted or (group.exchanges and job.system.box)]
+        is_bulk = job.system.box and not job.system.is_film
+        return [kind for kind, group in groups if wanted or (group.exchanges and is_bulk)]
     shortest = min(job.scales.lengths, default=math.inf)
     return [
         kind
@@ -57,7 +58,7 @@ class Condensate(Observable):
         wanted = (
             job.system.particles[kind].statistics == "bose" or DensityMatrix.word in job.measure
         )
-        return bool(job.system.box) and opened and wanted
+        return bool(job.system.box) and not job.system.is_film and opened and wanted
 
     def estimator(self) -> Estimator:
         return kernels.Condensate(self.labels, self.system.volume)
@@ -76,6 +77,7 @@ class DensityMatrix(OpenPathCurve):
     name, axes = "density_matrix", (("s", "Å"), ("n(s)", ""))
 
     def refusals(self) -> Iterator[tuple[object, str]]:
+        yield self.system.is_film, "a box with open axes has no volume, and so no {}"
         yield self.job.path.modes, "no worm opens Fourier paths, so they have no {}"
         yield (
             self.job.scales.edge and self.job.path.action == "chin",

@@ -17,25 +17,31 @@ NO_FOURIER = "Fourier paths have all their fluctuations at one time only, so the
 
 class Density(OneBodyCurve):
     name = word = "density"
-    sums_to_one = True
+
+    @property
+    def range_key(self) -> str:
+        return "" if self.system.box else "radius"
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
-        return ("x" if self.system.dimensions == 1 else "r", "Å"), ("Density", "Å⁻{d}")
+        return ("x" if self.system.dimensions == 1 else "r", "Å"), ("Density", per_volume(self.job))
 
     def estimator(self) -> Estimator:
         edges = bin_edges(self.job)
         return kernels.Density(self.labels, len(edges) - 1, edges[0], edges[-1])
 
     def abscissae_and_scale(self, temperature: float) -> tuple[Array, Array]:
-        edges, d = bin_edges(self.job), self.system.dimensions
+        edges, d = bin_edges(self.job), self.system.loose_axes or self.system.dimensions
         return centres(edges), len(self.labels) / (np.diff(edges) if d == 1 else shells(edges, d))
 
 
 class PairDistribution(CurveDescription):
     serves = ANY_SHAPE
     name = word = "pair_distribution"
-    sums_to_one = True
+
+    @property
+    def range_key(self) -> str:
+        return "" if self.system.box else "radius"
 
     @classmethod
     def groups(cls, job: Job) -> list["PairDistribution"]:
@@ -57,8 +63,13 @@ class PairDistribution(CurveDescription):
 
     def abscissae_and_scale(self, temperature: float) -> tuple[Array, Array]:
         edges, system = bin_edges(self.job, of_pairs=True), self.system
-        sizes = shells(edges, system.dimensions) if system.box else np.diff(edges)
+        sizes = shells(edges, len(self.job.scales.periods)) if system.box else np.diff(edges)
         return centres(edges), system.volume / sizes
+
+
+def per_volume(job: Job) -> str:
+    """The unit of a density about the centre. On a surface, it is within that plane."""
+    return "Å⁻²" if job.system.on_surface else "Å⁻{d}"
 
 
 def bin_edges(job: Job, of_pairs: bool = False) -> Array:

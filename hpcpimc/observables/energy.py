@@ -9,7 +9,7 @@ from hpcpimc.arrays import Array
 from hpcpimc.error_bars import blocking
 from hpcpimc.error_bars.jackknife import Formula
 from hpcpimc.error_bars.samples import Samples
-from hpcpimc.job.spec import ANY_SHAPE, Job
+from hpcpimc.job.spec import ANY_SHAPE
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators import energy as kernels
 from hpcpimc.model.citation import REVIEW, Citation
@@ -21,6 +21,7 @@ from hpcpimc.observables.base import (
     Role,
 )
 from hpcpimc.observables.controls import controlled, quietened
+from hpcpimc.observables.tail import tail_energy, tail_of
 
 MIX = Citation(
     "The energy is the least-variance mix of the thermodynamic and virial estimators", REVIEW
@@ -44,7 +45,7 @@ class Energy(Observable):
     }
 
     def estimator(self) -> Estimator:
-        return kernels.Energy(self.labels, tail_energy(self.job))
+        return kernels.Energy(self.labels, tail_of(self.job))
 
     def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
         formulas = {"energy": energy, **self.means("energy_thermodynamic", "energy_virial")}
@@ -73,22 +74,10 @@ class Pressure(Observable):
     quantities = {"pressure": Quantity("Pressure", "K Å⁻{d}", Role.OVERVIEW)}
 
     def applies(self) -> bool:
-        return bool(self.system.box and not self.system.external_potential)
+        return bool(self.system.box and not any(self.system.externals))
 
     def estimator(self) -> Estimator:
         return kernels.Pressure(self.labels, self.system.volume, tail_energy(self.job))
-
-
-def tail_energy(job: Job) -> float:
-    """The potential energy of a uniform fluid beyond the cutoff."""
-    box, scales = job.system.box, job.scales
-    if not (box and box.tail_correction):
-        return 0
-    return sum(
-        scales.counts[a] * scales.counts[b] / (2 if a == b else 1) / box.volume
-        * interaction.tail(box.cutoff, scales.dimensions)
-        for (a, b), interaction in scales.interactions.items()
-    )  # fmt: skip
 
 
 def from_fluctuations(temperature: float) -> Formula:

@@ -8,8 +8,8 @@ from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.ground import estimators as kernels
 from hpcpimc.model.citation import Citation
 from hpcpimc.observables.base import Findings, Observable, Quantity, Role
-from hpcpimc.observables.energy import tail_energy
 from hpcpimc.observables.superfluid import Shape
+from hpcpimc.observables.tail import tail_of
 
 EXACT = 1e-3  # the scatter of the local energy over the kinetic one, if the trial function is exact
 TABLE_ERROR = 1e-5  # of the kinetic energy: how well the fits of the potential agree
@@ -29,7 +29,7 @@ class LocalEnergy(Observable):
         return bool(self.job.scales.trial and self.job.scales.trial.has_energy)
 
     def estimator(self) -> Estimator:
-        return kernels.LocalEnergy(self.labels, tail_energy(self.job))
+        return kernels.LocalEnergy(self.labels, tail_of(self.job))
 
     def amended(self, found: Findings) -> Mapping[str, Estimate]:
         """The noise of an exact trial function is that of its table, and no test applies to it."""
@@ -66,7 +66,7 @@ class VariedEnergies(Observable):
         )
 
     def estimator(self) -> Estimator:
-        return kernels.VariedEnergies(self.labels, tail_energy(self.job))
+        return kernels.VariedEnergies(self.labels, tail_of(self.job))
 
 
 class Size(Observable):

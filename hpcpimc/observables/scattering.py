@@ -32,7 +32,8 @@ class StructureFactor(CurveDescription):
         return times, slices // times, 1
 
     def estimator(self) -> Estimator:
-        waves = Waves(shells_of(self.job)[1:], not self.system.box)
+        shells, in_plane = shells_of(self.job)[1:], self.system.on_surface
+        waves = Waves([each[:, :2] for each in shells] if in_plane else shells, not self.system.box)
         return Scattering(self.labels, waves, *self.times())
 
     def abscissae_and_scale(self, temperature: float) -> tuple[Array, float]:

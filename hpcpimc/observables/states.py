@@ -45,10 +45,15 @@ METHOD = Citation(
 )
 
 
+def packs_freely(job: Job) -> bool:
+    on_grid = any(each and each["type"] == "grid" for each in job.system.externals)
+    return not (job.scales.container or job.system.on_surface or on_grid)
+
+
 def may_freeze(job: Job) -> bool:
     """Whether it is a cluster that is large, heavy and cold enough to have a solid state."""
     system, coldest = job.system, job.temperatures[0]
-    if system.dimensions < 3 or job.scales.container or not job.scales.spacing:
+    if system.dimensions < 3 or not (packs_freely(job) and job.scales.spacing):
         return False
     counts = job.scales.counts
     return any(
@@ -167,7 +172,7 @@ class FluidityDistribution(CurveDescription):
 
 class SolidDensity(Density):
     name, word, figure, legend = "density_solid", "", "density_by_state", "solid"
-    per_species, sums_to_one = False, False
+    per_species, range_key = False, ""
     moments: ClassVar[tuple[str, ...]] = ("energy_solid", "fluidity")
 
     def applies(self) -> bool:

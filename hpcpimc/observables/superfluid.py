@@ -12,9 +12,17 @@ from hpcpimc.kernels.estimators import shape, winding
 from hpcpimc.model.averaging import fourier_inertia
 from hpcpimc.model.citation import REVIEW, Citation
 from hpcpimc.model.interaction import UNIT_BALL
-from hpcpimc.observables.base import Check, CurveDescription, Findings, Observable, Quantity, Role
+from hpcpimc.observables.base import (
+    Axis,
+    Check,
+    CurveDescription,
+    Findings,
+    Observable,
+    Quantity,
+    Role,
+)
 from hpcpimc.observables.density_matrix import worm_kinds
-from hpcpimc.observables.distributions import NO_FOURIER, bin_edges, centres
+from hpcpimc.observables.distributions import NO_FOURIER, bin_edges, centres, per_volume
 
 
 def _fraction(method: str) -> Quantity:
@@ -59,13 +67,50 @@ class Winding(Observable):
     def applies(self) -> bool:
         return bool(self.system.box)
 
+    def estimator(self) -> Estimator:
+        assert self.system.box
+        return winding.Winding(self.labels, self.system.box.periodic_axes)
+
     def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
         return {f"superfluid_fraction{self.suffix}": itemgetter(f"winding{self.suffix}")}
 
 
+class AxisWinding(Observable):
+    quantities = {
+        f"superfluid_fraction_{name}": Quantity(
+            f"Superfluid fraction along {name}", "", Role.DETAIL
+        )
+        for name in "xyz"
+    }
+
+    def applies(self) -> bool:
+        return bool(self.system.box)
+
+    @property
+    def _axes(self) -> dict[str, int]:
+        return {"xyz"[n]: n for n in self.system.box.periodic_axes} if self.system.box else {}
+
+    def stored_names(self) -> list[str]:
+        return [f"winding_{name}{self.suffix}" for name in self._axes]
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        for name, axis in self._axes.items():
+            yield f"_{name}{self.suffix}", winding.Winding(self.labels, [axis])
+
+    def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
+        return {
+            name.replace("winding", "superfluid_fraction", 1): itemgetter(name)
+            for name in self.stored_names()
+        }
+
+
 class SuperfluidDensity(CurveDescription):
     name = word = "superfluid_density"
-    axes, moments = (("r", "Å"), ("Superfluid density", "Å⁻{d}")), ("superfluid_fraction",)
+    moments = ("superfluid_fraction",)
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        return ("r", "Å"), ("Superfluid density", per_volume(self.job))
 
     def refusals(self) -> Iterator[tuple[object, str]]:
         yield self.system.alone, "one free particle has no {}"
@@ -79,21 +124,28 @@ class SuperfluidDensity(CurveDescription):
         )
 
     def abscissae_and_scale(self, temperature: float) -> tuple[Array, Array]:
-        edges, d = bin_edges(self.job), self.system.dimensions
+        edges, d = bin_edges(self.job), self.system.loose_axes or self.system.dimensions
         return centres(edges), (d + 2) / (d * UNIT_BALL[d] * np.diff(edges ** (d + 2)))
 
 
 def _if_escaped(found: Findings) -> Iterable[str]:
     job, means = found.job, found.samples.means
-    escaped = job.scales.lets_escape and means["mean_square_radius"] > job.extent**2
+    if not job.scales.lets_escape or job.lid:
+        return ()
+    reach = job.scales.external.extent if job.scales.external else 0
+    limits = {"mean_square_radius": job.extent, "mean_square_height": reach}
+    escaped = any(name in means and means[name] > limit**2 for name, limit in limits.items())
     return found.observables if escaped else ()
 
 
 def _if_winding_is_rare(found: Findings) -> Iterator[str]:
     for each in Winding.groups(found.job):
         winds = each.applies() and set(each.kinds) & set(worm_kinds(found.job))
-        if winds and found.samples.is_rare(f"winding{each.suffix}"):
-            yield f"superfluid_fraction{each.suffix}"
+        for ending in (axis + each.suffix for axis in ("", "_x", "_y", "_z") if winds):
+            if f"winding{ending}" in found.samples.means and found.samples.is_rare(
+                f"winding{ending}"
+            ):
+                yield f"superfluid_fraction{ending}"
 
 
 ESCAPE = Check(

@@ -25,7 +25,7 @@ class ThreeBodyEnergy(Observable):
         assert self.system.three_body
         strength, box, count = self.system.three_body.strength, self.system.box, self.system.count
         tail = 0.0
-        if box and box.tail_correction:
+        if box and box.tail_correction and not box.open_axes:
             core = self.job.scales.largest("size") * 2 ** (-1 / 6)
             tail = strength * count * (count / box.volume) ** 2 * beyond_cutoff(box.cutoff, core)
         samples = max(1, self.job.path.measured_slices // SLICES_PER_SAMPLE)

@@ -9,9 +9,8 @@ from hpcpimc.model.ground.projection import default_projection
 from hpcpimc.model.registry import pair_potential
 from hpcpimc.model.trial import Trial
 from hpcpimc.reader import schema
-from hpcpimc.reader.files.document import JobKeyError
+from hpcpimc.reader.files.document import JobKeyError, errors_at
 from hpcpimc.reader.quantities import rounded
-from hpcpimc.reader.system import errors_at
 
 KEY = ("temperatures",)
 FEWEST_SLICES = 9  # so that each third of the paths has three

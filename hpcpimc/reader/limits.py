@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from hpcpimc.job.spec import Job
-from hpcpimc.model.averaging import dip_of_field, dip_of_pair
+from hpcpimc.model.averaging import dip_of_coupled, dip_of_field, dip_of_pair
 from hpcpimc.model.edges import SquareWell, Walls
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.lattices import box_lattice
@@ -93,6 +93,8 @@ def check_external(job: Job) -> None:
             )
     for field in job.scales.fields if job.path.averaged else ():
         _check_average(job, partial(dip_of_field, field), job.scales.diffusion)
+    for external in job.scales.distinct_externals if job.path.averaged else ():
+        _check_average(job, partial(dip_of_coupled, external), job.scales.diffusion)
 
 
 def _check_average(job: Job, dip: Callable[[int, float, float], float], diffusion: float) -> None:
@@ -106,8 +108,7 @@ def _check_average(job: Job, dip: Callable[[int, float, float], float], diffusio
 
 
 def _check_box(job: Job, interaction: Interaction) -> None:
-    box, dimensions = job.system.box, job.system.dimensions
-    assert box
+    dimensions = len(job.scales.periods)
     if not interaction.has_finite_tail(dimensions):
         raise ValueError(
             f"in a periodic box it must fall to zero faster than 1/r^{dimensions}, since its sum "
@@ -124,6 +125,8 @@ def _check_box(job: Job, interaction: Interaction) -> None:
 
 
 def _check_room(job: Job, interaction: Interaction) -> None:
+    if not job.scales.is_enclosed:
+        return
     spacing = box_lattice(job.system.count, job.scales.container)[1]
     if interaction.depth and interaction.spacing and spacing < CRUSHED * interaction.size:
         raise ValueError(

@@ -6,7 +6,7 @@ from typing import Any
 from hpcpimc.job.spec import Job, Sampling
 from hpcpimc.model.far_pairs import has_weak_tails
 from hpcpimc.observables.density_matrix import DensityMatrix
-from hpcpimc.observables.states import MOST_QUANTUM, may_freeze
+from hpcpimc.observables.states import MOST_QUANTUM, may_freeze, packs_freely
 from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError
 from hpcpimc.sampling.moves import MOVES
@@ -142,9 +142,9 @@ def _surrogate_obstacle(job: Job) -> str:
     system = job.system
     if reason := _not_soft_pair_products(job):
         return reason
-    if system.external_potential and not job.scales.omega:
+    if any(system.externals) and not job.scales.omega:
         return "the only external potential that it can imitate is a harmonic trap."
-    if system.box and (system.external_potential or system.confinement):
+    if system.box and (job.scales.omega or system.confinement):
         return "in a box, it is for a uniform system."
     if job.sampling.multicanonical or job.sampling.far_pairs:
         return "it cannot be combined with sampling.multicanonical or sampling.far_pairs."
@@ -176,6 +176,8 @@ def check_generated_start(job: Job) -> None:
 def _not_a_cluster(job: Job) -> str:
     if job.scales.container or job.system.dimensions == 1 or not job.scales.spacing:
         return "this is for a cluster in 2D or 3D, of particles that cannot overlap, with no box."
+    if not packs_freely(job):
+        return "this is for a cluster that no surface or grid gives a shape of its own."
     return ""
 
 

@@ -28,8 +28,9 @@ class Parameter:
 
 def _parameter(field: Field[Any]) -> Parameter:
     kind, default = get_args(field.type)[1], REQUIRED if field.default is MISSING else field.default
-    if lists := {"lengths": _lengths, "numbers": _numbers}.get(kind):
-        return Parameter(lists, default)
+    special = {"lengths": _lengths, "numbers": _numbers, "switch": _switch, "sheets": _sheets}
+    if kind in special:
+        return Parameter(special[kind], default)
     read = quantities.nonzero_quantity if "times" in kind else quantities.positive_quantity
     return Parameter(lambda value, physical: read(value, kind, physical), default)
 
@@ -104,6 +105,16 @@ def _switch(value: object, physical: bool) -> bool:
     return choose(str(value), ("true", "false", "yes", "no")) in ("true", "yes")
 
 
+def _sheets(value: object, physical: bool) -> int | str:
+    if re.fullmatch(quantities.NUMBER, str(value).strip()):
+        return quantities.whole_number(value, 1, 1000)
+    return choose(value, ["graphite"])
+
+
+def _energy(value: object, physical: bool) -> float:
+    return quantities.any_quantity(value, "energy", physical)
+
+
 def _columns(value: object, physical: bool) -> list[int | str]:
     if not isinstance(value, list) or len(value) not in (2, 3):  # a surface has an angle too
         raise ValueError("expected those of the coordinate and the energy, as in [1, 3] or [r, V].")
@@ -142,6 +153,12 @@ OWN: dict[str, dict[str, Parameter]] = {
     "expression": {"formula": Parameter(_text), "constants": Parameter(_constants, {})},
 }
 PAIR_KEYS, EXTERNAL_KEYS = _keys_of(PAIR_POTENTIALS), _keys_of(EXTERNAL_POTENTIALS)
+EXTERNAL_KEYS["grid"] = {
+    **dict.fromkeys(("file", "array", "length_unit", "energy_unit"), Parameter(_text, None)),
+    "shift": Parameter(_shift, None),
+    "outside": Parameter(_energy, None),
+    "points": Parameter(_text, None),  # as a run stores them
+}
 SURFACE_KEYS = {
     "angle_unit": Parameter(_angle_unit, None),
     "orders": Parameter(_orders, None),

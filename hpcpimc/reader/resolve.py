@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 from hpcpimc.job import spec
-from hpcpimc.model.waves import most_wavenumber
 from hpcpimc.observables import CURVES
-from hpcpimc.observables.orbitals import Orbitals
 from hpcpimc.observables.orientation import OrientationCorrelation
 from hpcpimc.reader import schema
-from hpcpimc.reader.files.document import JobKeyError
+from hpcpimc.reader.boundaries import with_confinement
+from hpcpimc.reader.externals import borrowed_parameters
+from hpcpimc.reader.files.document import JobKeyError, errors_at
 from hpcpimc.reader.files.folder import Folder
 from hpcpimc.reader.ground import (
     check_ground_state,
@@ -20,13 +20,13 @@ from hpcpimc.reader.ground import (
     is_ground_state,
     with_open_paths,
 )
+from hpcpimc.reader.histograms import resolve_histograms
 from hpcpimc.reader.limits import check_external, check_interaction
 from hpcpimc.reader.path import resolve_path
 from hpcpimc.reader.potentials import OWN
-from hpcpimc.reader.quantities import rounded
 from hpcpimc.reader.sampling import default_precision, resolve_sampling
 from hpcpimc.reader.scales import find_scales
-from hpcpimc.reader.system import EXTERNAL, errors_at, pair_key, resolve_system, with_confinement
+from hpcpimc.reader.system import EXTERNAL, pair_key, resolve_system
 from hpcpimc.reader.three_body import check_three_body, with_three_body
 
 
@@ -44,12 +44,13 @@ def resolve(given: schema.JobFile, folder: Folder | None) -> spec.Job:
         job = _model(given, system, _temperatures(listed))
     if folder:
         _check_potentials(given, job)
+        folder.warnings.extend(borrowed_parameters(system))
     check_three_body(job)
     _check_measure(job)
     return replace(
         job,
         sampling=resolve_sampling(given.sampling, job),
-        histograms=_histograms(given.histograms, job),
+        histograms=resolve_histograms(given.histograms, job),
     )
 
 
@@ -74,7 +75,7 @@ def _model(given: schema.JobFile, system: spec.System, temperatures: tuple[float
         ladder_is_open=isinstance(given.temperatures, schema.Ladder)
         and not given.temperatures.count,
     )
-    if job.system.confinement and job.extent < 0.5 * scales.cluster_radius:
+    if job.system.confinement and not system.box and job.extent < 0.5 * scales.cluster_radius:
         raise JobKeyError(  # it would crush pairs into the spline's flat core
             ("system", "confinement", "radius"),
             f"{system.count} particles cannot fit in it: their cluster has a radius of about "
@@ -87,9 +88,8 @@ def _check_potentials(given: schema.JobFile, job: spec.Job) -> None:
     system = job.system
     for kinds, interaction in job.scales.interactions.items():
         with errors_at(pair_key(given.system, system, given.units, kinds)):
-            described = system.pair_potentials.get(kinds) or system.external_potential or {}
-            check_interaction(job, interaction, own=described["type"] in OWN)
-    with errors_at(EXTERNAL):
+            check_interaction(job, interaction, own=system.potential_of(kinds)["type"] in OWN)
+    with errors_at(("system", "external_potentials") if system.external_potentials else EXTERNAL):
         check_external(job)
 
 
@@ -99,42 +99,6 @@ def _check_measure(job: spec.Job) -> None:
         for refused, reason in (unserved, *curve.refusals()):
             if refused:
                 raise JobKeyError(("measure",), f"{reason.format(curve.word)}. Remove it.")
-
-
-def _histograms(given: schema.Histograms, job: spec.Job) -> spec.Histograms:
-    scales, box, coldest = job.scales, job.system.box, job.temperatures[0]
-    if box and given.radius and given.radius > job.extent * (1 + 1e-9):
-        raise JobKeyError(
-            ("histograms", "radius"), f"must not exceed half the box's side, {job.extent:.6g}."
-        )
-    # Three peaks of a liquid's structure factor, or the momenta of a lone particle.
-    if box:
-        length = (box.volume / job.system.count) ** (1 / scales.dimensions)
-        if not scales.interactions:
-            length = min(length, 4 * scales.thermal_length(job.temperatures[-1]))
-    else:
-        length = scales.spacing or 4 * (scales.trap_width(coldest) or job.extent / 8)
-    highest = most_wavenumber(box.lengths) if box else math.inf
-    if given.wavenumber and given.wavenumber > highest:
-        raise JobKeyError(("histograms", "wavenumber"), f"in this box it is at most {highest:.3g}.")
-    return spec.Histograms(
-        given.bins,
-        given.radius or (job.extent if box else rounded(job.extent, 3)),
-        given.waves or (200 if box else 40),
-        given.wavenumber or rounded(min(6 * math.pi / length, 0.99 * highest), 3),
-        _orbitals(given.orbitals, job),
-    )
-
-
-def _orbitals(given: list[float] | None, job: spec.Job) -> tuple[float, float] | None:
-    if given is not None and len(given) != 2:
-        raise JobKeyError(("histograms", "orbitals"), "give two lengths: [finest detail, range].")
-    if job.system.box or Orbitals.word not in job.measure:
-        return None
-    scales = job.scales
-    width = max(scales.trap_width(job.temperatures[0]), scales.spacing, scales.largest("size"))
-    width, radius = given or (rounded(width or job.extent / 2, 3), rounded(1.2 * job.extent, 3))
-    return width, radius
 
 
 def _temperatures(given: Any) -> tuple[float, ...]:

@@ -9,19 +9,16 @@ from hpcpimc.job.spec import System
 from hpcpimc.model.compression import pressed_spacing
 from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
 from hpcpimc.model.cores import with_high_cores
-from hpcpimc.model.edges import Edge
-from hpcpimc.model.fields import SingularAtOrigin, fit_external
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.potentials.base import PairPotential
-from hpcpimc.model.potentials.simple import Coulomb, Harmonic
-from hpcpimc.model.registry import built_in, has_angle, pair_potential, surface
+from hpcpimc.model.registry import has_angle, pair_potential, surface
 from hpcpimc.model.rotor.surfaces import Cored
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.surface_survey import survey_surface
 from hpcpimc.model.survey import survey
-from hpcpimc.reader.files.document import Key
+from hpcpimc.reader.externals import check_film, with_externals
+from hpcpimc.reader.files.document import Key, errors_at
 from hpcpimc.reader.limits import check_stability
-from hpcpimc.reader.system import EXTERNAL, errors_at
 
 COLD = 0.02  # for fields, a ground state's temperature over that of rings as long as its paths
 
@@ -41,21 +38,22 @@ def find_scales(
         dimensions=system.dimensions,
         interactions={},
         omega=0,
-        external=None,
-        lengths=system.box.lengths if system.box else (),
+        externals=(None,) * len(system.particles),
+        lengths=system.box.sides if system.box else (),
         rotation=system.rotor.constant if system.rotor else 0,
+        on_surface=system.on_surface,
     )
     pairs = dict(system.pair_potentials) if system.count > 1 else {}
-    with errors_at(EXTERNAL):
-        scales = _with_external(scales, system, heat)
-    if system.external_potential and not (scales.external or scales.omega):
-        centre = len(scales.counts)
-        pairs |= {(centre, kind): system.external_potential for kind in range(centre)}
+    scales = with_externals(scales, system, heat, key_of)
+    check_film(system, scales)
+    for kind, own in enumerate(system.externals):
+        if own and not (scales.externals[kind] or scales.omega):
+            pairs[len(scales.counts), kind] = own
 
-    energy, width = max(temperatures[-1], scales.external_frequency), 0.0
-    if scales.container:
-        width = math.prod(scales.container) ** (1 / scales.dimensions)
-    room = (width or 2 * scales.trap_width(energy)) / system.count ** (1 / scales.dimensions)
+    # A surface holds particles stiffly, but leaves their collisions as gentle as they were.
+    slides = system.is_film or system.on_surface
+    energy = max(temperatures[-1], 0 if slides else scales.external_frequency)
+    room = _width(scales, energy) / system.count ** (1 / scales.dimensions)
 
     def look_at(potential: PairPotential, diffusion: float) -> Interaction:
         trapped = room and not scales.container
@@ -75,38 +73,16 @@ def find_scales(
                 interactions[kinds] = look_at(pair_potential(description), diffusion)
             check_stability(interactions[kinds], scales.dimensions)
     scales = with_high_cores(replace(scales, interactions=interactions))
-    with errors_at(EXTERNAL):  # again, now that the particles' size is known
-        refit = scales.external and scales.cluster_radius
-        return _with_external(scales, system, heat) if refit else scales
+    refit = scales.external and scales.cluster_radius  # now that the particles' size is known
+    return with_externals(scales, system, heat, key_of) if refit else scales
 
 
-def _with_external(scales: Scales, system: System, temperatures: tuple[float, ...]) -> Scales:
-    """Add the external potential. One that is singular is left to act as a fixed partner."""
-    if not system.external_potential:
-        return scales
-    potential = built_in(system.external_potential)
-    if scales.lengths and potential and potential.box_refusal:
-        raise ValueError(potential.box_refusal)
-    if isinstance(potential, Coulomb):
-        if potential.strength > 0:
-            raise ValueError("a repulsive centre holds no particle. Make its strength negative.")
-        return scales
-    if isinstance(potential, Harmonic):
-        return replace(scales, omega=potential.omega)
-    if isinstance(potential, Edge):
-        edge = potential.in_dimensions(scales.dimensions)
-        return replace(scales, edge=edge, external=edge.scales(scales.dimensions, scales.diffusion))
-    try:
-        fitted = fit_external(
-            potential or system.external_potential,
-            scales.dimensions,
-            scales.diffusions,
-            temperatures,
-            scales.cluster_radius,
-            scales.lengths or None,
-        )
-    except SingularAtOrigin:
-        if scales.lengths:
-            raise ValueError("a singular centre is not available in a box. Soften it.") from None
-        return scales
-    return replace(scales, external=fitted)
+def _width(scales: Scales, energy: float) -> float:
+    """The side of a cube as large as the space that the particles are held in, or 0."""
+    if not scales.container:
+        return 0 if scales.on_surface else 2 * scales.trap_width(energy)
+    sides = list(scales.container)
+    for axis in () if scales.is_enclosed else scales.open_axes:
+        assert scales.external
+        sides[axis] = scales.external.region[axis][1] - scales.external.region[axis][0]
+    return float(math.prod(sides) ** (1 / scales.dimensions))

@@ -107,9 +107,23 @@ class Pairing(Section):
     potential: Annotated[dict[str, Any], potential(PAIR_KEYS)]
 
 
+class OwnExternal(Section):
+    on: str
+    potential: Annotated[dict[str, Any], potential(EXTERNAL_KEYS)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _on_is_a_word(cls, given: object) -> object:
+        """Some readers of YAML, which a script may have used, take it for true."""
+        if not isinstance(given, dict):
+            return given
+        return {"on" if str(key) == "True" else key: value for key, value in given.items()}
+
+
 class Box(Section):
     density: Any = None  # its unit depends on the dimensions
     lengths: Annotated[list[Length] | None, Listed] = None
+    periodic: Annotated[list[Annotated[str, one_of(*"xyz")]] | None, Listed] = None
     cutoff: Annotated[Length | None, Auto] = None
     tail_correction: bool = True
 
@@ -125,6 +139,7 @@ class System(Section):
     pair_potential: Annotated[dict[str, Any] | None, potential(PAIR_KEYS)] = None
     pair_potentials: Annotated[list[Pairing] | None, Listed] = None
     external_potential: Annotated[dict[str, Any] | None, potential(EXTERNAL_KEYS)] = None
+    external_potentials: Annotated[list[OwnExternal] | None, Listed] = None
     box: Annotated[Box | None, unless("none")] = None
     # Here `None` is no confinement, and an absent key is the default one.
     confinement: Annotated[Confinement | None, unless("auto", {}), unless("none")] = None
@@ -248,6 +263,7 @@ class Histograms(Section):
     waves: Annotated[Annotated[int, whole(1, 2000)] | None, Auto] = None
     wavenumber: Annotated[Annotated[float, quantity("inverse length")] | None, Auto] = None
     orbitals: Annotated[list[Length] | None, Auto] = None
+    profile: Annotated[list[Coordinate] | None, Auto] = None
 
 
 class JobFile(Section):

@@ -10,6 +10,9 @@ from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job, Particles
 from hpcpimc.job.species import SPECIES, find_species
+from hpcpimc.model.edges import Walls
+from hpcpimc.model.fields import nearest_image
+from hpcpimc.observables.states import packs_freely
 from hpcpimc.reader.files.folder import Folder
 from hpcpimc.reader.files.frame import Frame
 from hpcpimc.reader.files.stated_units import MODEL_UNITS
@@ -18,6 +21,7 @@ from hpcpimc.reader.quantities import unit_size
 
 # The symbols that stand for a species, besides that of its element.
 SYMBOLS = {"D2": "D"}
+WALL = 300  # a height of the external potential, in its quanta
 
 
 def read_start(path: Path, job: Job, folder: Folder) -> Array:
@@ -36,9 +40,9 @@ def read_start(path: Path, job: Job, folder: Folder) -> Array:
             f"read in angstrom. If that is wrong, write `units: {hinted[0]}` in its title."
         )
     if frame.sides is not None and (box := job.system.box):
-        sides = size * frame.sides[: len(box.lengths)]
-        if not np.allclose(sides, box.lengths, rtol=1e-3):
-            cell, own = (" x ".join(f"{x:.5g}" for x in each) for each in (sides, box.lengths))
+        sides, periods = size * frame.sides[box.periodic_axes], job.scales.periods
+        if not np.allclose(sides, periods, rtol=1e-3):
+            cell, own = (" x ".join(f"{x:.5g}" for x in each) for each in (sides, periods))
             folder.warnings.append(
                 f"{path} has a cell of {cell}, but the job's box is {own}. The run uses the "
                 "job's, and does not scale the positions."
@@ -137,9 +141,11 @@ def _checked(path: Path, positions: Array, order: Array, job: Job) -> Array:
             f"{path}: atoms {first + 1} and {second + 1} overlap, "
             f"{distance:.3g} apart. Check the positions and their unit."
         )
-    if not job.system.box and np.any(2 * np.abs(positions) >= (job.scales.container or np.inf)):
+    edge = job.scales.edge
+    if isinstance(edge, Walls) and np.any(2 * np.abs(positions) >= edge.lengths):
         raise InputError(f"{path}: an atom lies outside the walls, whose centre is the origin.")
-    if wall := job.system.confinement:
+    _check_substrate(path, positions, order, job)
+    if (wall := job.system.confinement) and not job.lid:
         farthest = np.linalg.norm(positions - positions.mean(axis=0), axis=1).max()
         if farthest > 1.2 * max(wall.radius, job.extent):
             raise InputError(
@@ -147,3 +153,20 @@ def _checked(path: Path, positions: Array, order: Array, job: Job) -> Array:
                 "Check the unit, or raise system.confinement.radius."
             )
     return positions
+
+
+def _check_substrate(path: Path, positions: Array, order: Array, job: Job) -> None:
+    """An atom within a wall, or on its far side, might never come out."""
+    if packs_freely(job) or not job.scales.open_axes:
+        return
+    for external, labels in zip(job.scales.externals, job.system.labels, strict=True):
+        if external:
+            points = nearest_image(
+                np.vstack([positions[labels], external.centre]), job.scales.lengths
+            )
+            *values, bottom = external.at(points)
+            if not np.max(values) - bottom < WALL * (external.frequency + job.temperatures[-1]):
+                raise InputError(
+                    f"{path}: atom {order[labels[np.argmax(values)]] + 1} lies within a wall of "
+                    "the external potential. Check the positions, their origin and their unit."
+                )

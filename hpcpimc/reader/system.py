@@ -1,20 +1,18 @@
 """Fills in the defaults of a job's `system`, and checks its keys against each other."""
 
-import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from hpcpimc.job import spec
 from hpcpimc.job.species import MOLECULES, SPECIES, find_molecule, find_species
 from hpcpimc.model.registry import BUILT_IN
 from hpcpimc.model.rotor.free import Rotor
-from hpcpimc.model.scales import Kinds, Scales
-from hpcpimc.reader import quantities, schema
-from hpcpimc.reader.files.document import InnerKeyError, JobKeyError, Key, suggest
+from hpcpimc.model.scales import Kinds
+from hpcpimc.reader import schema
+from hpcpimc.reader.boundaries import resolve_box
+from hpcpimc.reader.files.document import InnerKeyError, JobKeyError, Key, errors_at, suggest
 from hpcpimc.reader.files.folder import Folder
+from hpcpimc.reader.grids import with_grid
 from hpcpimc.reader.potentials import PAIR_KEYS, Description, read_potential
 from hpcpimc.reader.rotors import molecule_of, rotor_of, with_rotors
 from hpcpimc.reader.tables import with_points
@@ -39,51 +37,23 @@ def resolve_system(given: schema.System, units: str, folder: Folder | None) -> s
             loaded[a, b] = key, _load(key, potential, units, folder, rotor)
     particles = with_rotors(given, units, particles, loaded)
     pairs = {kinds: potential for kinds, (_, potential) in loaded.items()}
-    external = given.external_potential
-    if external and external["type"] != "none":
-        external = _load(EXTERNAL, external, units, folder)
-    else:
-        external = None
-    box = _box(given.box, given.dimensions, particles, units) if given.box else None
-    return spec.System(given.dimensions, particles, pairs, external, None, box, given.start)
+    common = _load_external(EXTERNAL, given.external_potential, units, folder)
+    own = {
+        kind: _load_external(key, potential, units, folder)
+        for kind, (key, potential) in _own_externals(given, particles).items()
+    }
+    count = sum(each.count for each in particles)
+    box = resolve_box(given.box, given.dimensions, count, units) if given.box else None
+    return spec.System(
+        given.dimensions, particles, pairs, common, None, box, given.start, None, own
+    )
 
 
 def pair_key(given: schema.System, system: spec.System, units: str, kinds: Kinds) -> Key:
-    """Where the potential between those kinds was written."""
+    """Where the potential between those kinds was written. A centre's is an external one."""
     if kinds[0] == len(system.particles):
-        return EXTERNAL
+        return _own_externals(given, system.particles).get(kinds[1], (EXTERNAL, NONE))[0]
     return _pair_potentials(given, system.particles, units)[kinds][0]
-
-
-def with_confinement(
-    given: schema.System, system: spec.System, scales: Scales, holds_itself: bool
-) -> spec.System:
-    key = ("system", "confinement")
-    if given.confinement is None:
-        held = holds_itself or not system.free or system.count == 1 or scales.holds_together
-        if held or "confinement" in given.model_fields_set:
-            return system
-    if system.box:
-        raise JobKeyError(key, "a periodic box has no centre of mass to confine about. Remove it.")
-    wall, depth = given.confinement or schema.Confinement(), scales.largest("depth")
-    if not depth and not (wall.radius and wall.strength):
-        raise JobKeyError(
-            key,
-            "without a pair potential that attracts there is no default. Give its radius and "
-            "strength, or an external_potential, or a box.",
-        )
-    radius = wall.radius or quantities.rounded(scales.confinement_radius, 3)
-    strength = wall.strength or quantities.rounded(depth, 5)
-    return replace(system, confinement=spec.Confinement(radius, strength, wall.power))
-
-
-@contextmanager
-def errors_at(key: Key) -> Iterator[None]:
-    """Turns a ValueError into a problem with that key."""
-    try:
-        yield
-    except ValueError as error:
-        raise JobKeyError((*key, *getattr(error, "key", ())), str(error)) from None
 
 
 def _particles(given: schema.Particles, index: int, units: str) -> spec.Particles:
@@ -152,6 +122,22 @@ def _pair_potentials(
     return dict(sorted(pairs.items()))
 
 
+def _own_externals(
+    given: schema.System, particles: tuple[spec.Particles, ...]
+) -> dict[int, tuple[Key, Description]]:
+    """For each kind that has an external potential of its own, that and the key that gave it."""
+    names, own = [each.species for each in particles], {}
+    for index, entry in enumerate(given.external_potentials or ()):
+        key: Key = ("system", "external_potentials", index)
+        if (name := _as_listed(entry.on, names)) not in names:
+            fix = suggest(name, names)
+            raise JobKeyError((*key, "on"), f"'{name}' is not among the particles. {fix}")
+        if names.index(name) in own:
+            raise JobKeyError((*key, "on"), f"{name} is listed twice. Remove one of them.")
+        own[names.index(name)] = ((*key, "potential"), entry.potential)
+    return own
+
+
 def _as_listed(name: str, names: list[str]) -> str:
     known = find_species(name) or find_molecule(name)
     return known.name if known and name not in names else name
@@ -176,8 +162,21 @@ def _default_potential(
     return read_potential(first, PAIR_KEYS, physical=True) or NONE
 
 
+def _load_external(
+    key: Key, potential: Description | None, units: str, folder: Folder | None
+) -> Description | None:
+    if not potential or potential["type"] == "none":
+        return None
+    return _load(key, potential, units, folder, is_pair=False)
+
+
 def _load(
-    key: Key, potential: Description, units: str, folder: Folder | None, rotor: Rotor | None = None
+    key: Key,
+    potential: Description,
+    units: str,
+    folder: Folder | None,
+    rotor: Rotor | None = None,
+    is_pair: bool = True,
 ) -> Description:
     with errors_at(key):
         known = BUILT_IN.get(potential["type"])
@@ -186,27 +185,7 @@ def _load(
                 (), f"{potential['type']} is in kelvin and angstrom. Use 'units: physical'."
             )
         if potential["type"] == "table" and folder:  # a stored job has its points
-            return with_points(potential, folder, units == "physical", key != EXTERNAL, rotor)
+            return with_points(potential, folder, units == "physical", is_pair, rotor)
+        if potential["type"] == "grid" and folder:
+            return with_grid(potential, folder, units == "physical")
     return potential
-
-
-def _box(
-    given: schema.Box, dimensions: int, particles: tuple[spec.Particles, ...], units: str
-) -> spec.Box:
-    key = ("system", "box")
-    if (given.density is None) == (given.lengths is None):
-        raise JobKeyError(key, "give either its density or its lengths, as in {density: 0.0218}.")
-    if given.lengths is None:
-        with errors_at((*key, "density")):
-            kind = f"density in {dimensions}D"
-            density = quantities.positive_quantity(given.density, kind, units == "physical")
-        lengths = [(sum(each.count for each in particles) / density) ** (1 / dimensions)]
-    else:
-        lengths = given.lengths
-    if len(lengths) not in (1, dimensions):
-        raise JobKeyError((*key, "lengths"), f"give {dimensions} sides, or one for all.")
-    half = min(lengths) / 2
-    if given.cutoff and given.cutoff > half and not math.isclose(given.cutoff, half):
-        raise JobKeyError((*key, "cutoff"), f"must not exceed half the shortest side, {half:.6g}.")
-    sides = tuple(lengths * (dimensions // len(lengths)))
-    return spec.Box(sides, min(given.cutoff or half, half), given.tail_correction)

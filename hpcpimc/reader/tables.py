@@ -18,7 +18,10 @@ from hpcpimc.reader.files.surface import read_surface
 from hpcpimc.reader.files.table import Table, read_table
 from hpcpimc.reader.potentials import SURFACE_KEYS
 
-SOURCE_KEYS = ("file", "keyword", "columns", "length_unit", "energy_unit", "shift", *SURFACE_KEYS)
+SOURCE_KEYS = (
+    *("file", "keyword", "array", "columns", "length_unit", "energy_unit", "shift"),
+    *SURFACE_KEYS,
+)
 KINDS: tuple[Kind, Kind] = ("length", "energy")
 
 
@@ -31,7 +34,9 @@ def with_points(
     """
     table = _table(keys, folder, rotor)
     units = [_unit(keys, table, kind, physical, folder) for kind in KINDS]
-    length, energy = (_size(unit, kind, physical) for unit, kind in zip(units, KINDS, strict=True))
+    length, energy = (
+        size_of(unit, kind, physical) for unit, kind in zip(units, KINDS, strict=True)
+    )
     rays, choices = _rays(table.points), list(table.choices)
     shifts = [_shift(keys.get("shift", 0), each, energy, physical) for each in rays]
     shift = float(np.median(shifts))
@@ -108,8 +113,8 @@ def _unit(
             "Set 'units: reduced', or convert the table.",
         )
     if given and stated:
-        size = _size(given, kind, physical)
-        if not any(math.isclose(size, _size(each, kind, physical)) for each in stated):
+        size = size_of(given, kind, physical)
+        if not any(math.isclose(size, size_of(each, kind, physical)) for each in stated):
             raise InnerKeyError(
                 (key,),
                 f"the job says {given}, but {file} says {' or '.join(stated)}. "
@@ -133,7 +138,7 @@ def _unit(
     return given or next(iter(stated), None)
 
 
-def _size(unit: str | None, kind: Kind, physical: bool) -> float:
+def size_of(unit: str | None, kind: Kind, physical: bool) -> float:
     try:
         return quantities.unit_size(unit, kind, physical) if unit else 1.0
     except ValueError as error:

@@ -40,9 +40,9 @@ def _map(runs: Sequence[Run], name: str, described: CurveDescription, figure: Fi
     mesh = axes.pcolormesh(curve.x, curve.y, curve.mean.T, cmap="magma", rasterized=True)
     figure.colorbar(mesh, location="bottom", label=with_unit(*quantity, run.results))
     rows, columns = np.nonzero(curve.mean > FAINTEST * curve.mean.max())
-    reach = 1.3 * max(np.abs(curve.x[rows]).max(initial=0), curve.y[columns].max(initial=0))
-    reach = min(reach, curve.y[-1]) or curve.y[-1]
-    axes.set(xlim=(-reach, reach), ylim=(0, reach), aspect="equal")
+    reach = 1.3 * np.abs(np.r_[curve.x[rows], curve.y[columns]]).max(initial=0) or np.inf
+    x_limits, y_limits = (np.clip(c[[0, -1]], -reach, reach) for c in (curve.x, curve.y))
+    axes.set(xlim=x_limits, ylim=y_limits, aspect="equal")
     title = run.label_at(at.temperature) + f", {described.suffix[1:]}" * bool(described.suffix)
     axes.set_title(title + " (unreliable)" * (not curve.reliable), fontsize=9)
     finish(axes, with_unit(*x, run.results), with_unit(*described.second_axis, run.results))

@@ -47,8 +47,10 @@ def system_title(summary: Summary) -> str:
     particles = " + ".join(f"{_span(counts[name])} {name}" for name in counts)
     system = runs[0]._job.system
     place = " in a periodic box" if system.box else " in a cluster" * (system.count > 1)
-    if system.external_potential and not system.box:
-        place = " in an external potential"
+    if system.is_film:
+        place = " in a film" if len(runs[0]._job.scales.open_axes) == 1 else " in a wire"
+    elif any(system.externals) and not system.box:
+        place = " on a surface" if system.on_surface else " in an external potential"
     place += f", in {system.dimensions}D" * (system.dimensions < 3)
     temperatures = _span([each for run in runs for each in run._job.stated_temperatures])
     return f"{particles}{place}, at T = {temperatures} {in_units('K', runs[0])}".strip()

@@ -86,8 +86,14 @@ class _Writer:
             yield f"{between} interact through {self._potential(pair['potential'])}."
         if (external := system["external_potential"]) != "none":
             yield f"The external field is given by {self._potential(external)}."
+        for own in system.get("external_potentials", ()):
+            felt = "no field" if own["potential"] == "none" else self._potential(own["potential"])
+            yield f"{own['on']} feels {felt}{' instead' * (external != 'none')}."
         if (box := system["box"]) != "none":
-            yield f"The periodic box has sides of {self._value(box['lengths'], 'Å')}."
+            sides = self._value(list(self.run._job.scales.periods), "Å")
+            along = " and ".join(box.get("periodic", ()))
+            is_open = f" along {along}, and is otherwise open" * bool(along)
+            yield f"The periodic box has sides of {sides}{is_open}."
             if any(BUILT_IN.get(each["potential"]["type"], Potential).tapered for each in pairs):
                 yield (
                     f"Pair potentials are tapered to zero at {self._value(box['cutoff'], 'Å')}, "
@@ -97,7 +103,7 @@ class _Writer:
             yield (
                 f"Each particle is confined by {self._value(wall['strength'], 'K')} × "
                 f"(r / {self._value(wall['radius'], 'Å')})^{wall['power']}, where r is its "
-                "distance from the centre of mass."
+                f"distance from the {'central plane' if self.run._job.lid else 'centre of mass'}."
             )
 
     def sampling(self) -> Iterator[str]:

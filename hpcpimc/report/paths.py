@@ -26,13 +26,12 @@ def portrait_plot(run: RunSummary, paths: Snapshot, section: str) -> Plot:
 
 
 def _portrait(run: RunSummary, paths: Snapshot, figure: Figure) -> None:
-    system, temperature = run.job["system"], run.results[0].temperature
+    box, temperature = run._job.scales.lengths, run.results[0].temperature
     count, layers, dimensions = paths.beads.shape
     kept = np.linspace(0, layers - 1, max(2, min(layers, MOST_LINKS // count))).round().astype(int)
     points = paths.beads[:, kept, :2]
     sides = np.array([np.inf] * 2)
-    if system["box"] != "none":
-        sides[:dimensions] = system["box"]["lengths"][:2]
+    sides[: len(box)] = box[:2]
     if dimensions == 1:  # world lines, with time upwards
         beta = 1 / run._job.temperatures[0]
         times = np.broadcast_to(kept * beta / (layers - 1), points.shape[:2])

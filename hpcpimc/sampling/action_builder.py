@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from types import ModuleType
 from typing import cast
@@ -23,8 +23,9 @@ from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.rotor.action import with_same_rotor
 from hpcpimc.model import edges
 from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
+from hpcpimc.model.external.separable import fit_lid
 from hpcpimc.model.far_pairs import far_layers, fit_far, near_cutoff
-from hpcpimc.model.fields import Field
+from hpcpimc.model.fields import Coupled, Field
 from hpcpimc.model.layers import Layers
 from hpcpimc.model.pair_product.surrogate import NO_ACTION, fit_surrogate
 from hpcpimc.model.pair_product.table import LinkTable, Tables
@@ -46,7 +47,9 @@ class Surroundings:
     """
 
     omega: float
-    fields: tuple[Field, ...]
+    fields: tuple[tuple[Field, ...], ...]  # by kind
+    coupled: list[object]  # by kind: a compiled term, or None
+    laplacians: list[object]  # of those terms, for partial averaging
     confinement: Confinement | None
     free: bool
     cutoff: float
@@ -85,10 +88,11 @@ class ActionBuilder:
     def new_snapshot(self, action: Action, random: Random) -> Snapshot:
         return Snapshot(action, random, *self._observing())
 
-    def _observing(self) -> tuple[tuple[float, ...], bool, bool]:
+    def _observing(self) -> tuple[tuple[float, ...], int, bool]:
         """A free bridge between beads would not know of a wall or a step."""
         shares = self.job.path.slice.potential
-        return shares, self.job.system.free, len(shares) == 1 or self.job.scales.edge is not None
+        at_beads = len(shares) == 1 or self.job.scales.edge is not None
+        return shares, self.job.system.loose_axes, at_beads
 
     @cached_property
     def _layers(self) -> Layers:
@@ -168,10 +172,35 @@ class ActionBuilder:
         return cast(Action, kernel(near, splines, job.system.confinement, layers))
 
     def _surroundings(self) -> Surroundings:
-        system, scales, cutoff = self.job.system, self.job.scales, self._cutoff()
+        job, cutoff = self.job, self._cutoff()
+        fields, coupled, laplacians = self._external_terms
         return Surroundings(
-            scales.omega, scales.fields, system.confinement, system.free, cutoff, self._core(cutoff)
+            job.scales.omega,
+            fields,
+            [self._compiled_term(each) for each in coupled],
+            [self._compiled_term(each) for each in laplacians],
+            None if job.lid else job.system.confinement,
+            job.system.free,
+            cutoff,
+            self._core(cutoff),
         )
+
+    @cached_property
+    def _external_terms(
+        self,
+    ) -> tuple[tuple[tuple[Field, ...], ...], list[Coupled | None], list[Coupled | None]]:
+        """By kind: the fields, with any lid; the coupled term; and its Laplacian, if needed."""
+        job, externals = self.job, self.job.scales.externals
+        lid = (fit_lid(job.scales.open_axes[0], *astuple(job.lid)),) if job.lid else ()
+        coupled = [each.coupled if each else None for each in externals]
+        return (
+            tuple(each.fields + lid if each else () for each in externals),
+            coupled,
+            [each.laplacian() if each and job.path.averaged else None for each in coupled],
+        )
+
+    def _compiled_term(self, term: Coupled | None) -> object:
+        return term and getattr(self._compiled(term.kernel.lower()), term.kernel)(term)
 
     def _compiled(self, module: str) -> ModuleType:
         return importlib.import_module(f"hpcpimc.kernels.vector.{self.kernel}.{module}")
@@ -179,7 +208,7 @@ class ActionBuilder:
     def _cutoff(self) -> float:
         """The longest reach of any pair. That of hard spheres is not the box's cutoff."""
         system = self.job.system
-        large_box = system.box and not system.confinement and system.count >= FEWEST_TO_SEARCH
+        large_box = system.box and system.count >= FEWEST_TO_SEARCH
         if not (large_box or self.job.sampling.far_pairs):
             return math.inf
         grids = [each.grid for each in self.splines.values()]

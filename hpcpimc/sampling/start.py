@@ -9,6 +9,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.model import packings
+from hpcpimc.model.adsorption import adsorbed_points, follows_potential
 from hpcpimc.model.lattices import box_lattice, close_packed
 
 SIDES = ("solid", "liquid")
@@ -94,6 +95,8 @@ def generated_points(
 ) -> Array:
     """One point for each particle, as [particle, axis]. No two walkers start alike."""
     scales = job.scales
+    if not side and follows_potential(scales):
+        return adsorbed_points(scales, temperature, random)
     if scales.container:
         sites, _ = box_lattice(scales.particles, scales.container)
         return np.asarray(random.permutation(sites)[: scales.particles])

@@ -7,6 +7,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 from hpcpimc.job.spec import Job
 from hpcpimc.job.species import find_species
+from hpcpimc.model.fields import nearest_image
 
 PROPERTIES = "species:S:1:pos:R:3:name:S:1:particle:I:1:layer:I:1:cycle:I:1:cycle_length:I:1"
 
@@ -25,8 +26,9 @@ def snapshots(job: Job, sweep: int, walkers: Mapping[str, Array]) -> str:
 
 
 def _cell(job: Job) -> str:
-    lengths = job.scales.lengths
-    periodic = f'pbc="{" ".join("TF"[axis >= len(lengths)] for axis in range(3))}"'
+    box = job.system.box
+    lengths, axes = (box.lengths, box.periodic_axes) if box else ((), [])
+    periodic = f'pbc="{" ".join("TF"[axis not in axes] for axis in range(3))}"'
     lattice = np.diag([*lengths, *[0] * (3 - len(lengths))]).ravel()
     return f'Lattice="{" ".join(f"{x:.10g}" for x in lattice)}" {periodic}' if lengths else periodic
 
@@ -38,7 +40,7 @@ def follow_paths(job: Job, positions: Array, links: Array) -> tuple[Array, Array
     cluster is centred, and beads lie within the box. An open path repeats its last bead instead.
     """
     if job.system.box:
-        positions = positions - np.rint(positions / job.scales.lengths) * job.scales.lengths
+        positions = nearest_image(positions, job.scales.lengths)
     elif job.system.free:
         masses = np.repeat(1 / np.array(job.scales.diffusions), job.scales.counts)
         positions = positions - np.average(positions.mean(axis=0), axis=0, weights=masses)
@@ -55,9 +57,9 @@ def follow_paths(job: Job, positions: Array, links: Array) -> tuple[Array, Array
 
 
 def _beads(job: Job, positions: Array, links: Array) -> Iterator[str]:
-    """Each particle's beads in the order of time. In a box, its corner is the origin."""
+    """Each particle's beads in the order of time. In a box, a periodic axis starts at 0."""
     paths, cycles = follow_paths(job, positions, links)
-    paths = paths[:, :-1] + (np.array(job.scales.lengths) / 2 if job.system.box else 0)
+    paths = paths[:, :-1] + np.nan_to_num(job.scales.lengths or 0, posinf=0) / 2
     paths = np.pad(paths, [(0, 0), (0, 0), (0, 3 - job.system.dimensions)])
     lengths = np.bincount(cycles)
     for group, own in zip(job.system.particles, job.system.labels, strict=True):

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import permutations
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.special import ndtr
@@ -19,6 +20,11 @@ from tests.systems import read_request
 
 TRAP = {"type": "harmonic", "omega": 3}
 FIELD = {"type": "expression", "formula": "r^4 / 50 + cos(x) + z^2"}
+COUPLED_FILM = {
+    "type": "expression",
+    "formula": "(z - 4)^2 * (3 + sin(2 * pi * (x/9.838 + y/8.52)))",
+}
+PORE = {"type": "cylinder", "radius": 6, "density": 0.078, "epsilon": 10.22, "sigma": 2.628}
 MIXTURE = {
     "particles": [{"species": "He4", "count": 3}, {"species": "X", "count": 2, "mass": 11}],
     "pair_potentials": [
@@ -42,6 +48,18 @@ SYSTEMS = {
         "external_potential": FIELD,
     },
     "smooth field": {"external_potential": FIELD},
+    "film": {
+        **MIXTURE,
+        "external_potential": {"type": "graphene", "corrugated": True, "epsilon": 2},
+        "external_potentials": [{"on": "X", "potential": COUPLED_FILM}],
+        "box": {"lengths": [9.838, 8.52, 9], "periodic": ["x", "y"], "tail_correction": False},
+        "confinement": "none",
+    },
+    "pore": {
+        "external_potential": PORE,
+        "box": {"lengths": 10, "periodic": "z", "tail_correction": False},
+    },
+    "grid": {"external_potential": {"type": "grid"}},
     "walls": {**MIXTURE, "external_potential": {"type": "walls", "lengths": [9, 7, 6]}},
     "well": {**MIXTURE, "external_potential": {"type": "square-well", "depth": 12, "width": 7}},
 }
@@ -62,6 +80,14 @@ PAIR_FORMULAS = {
 }
 
 
+def cage(folder):
+    """It is too small for five atoms, so that some beads lie beyond it."""
+    x, y, z = np.ogrid[-2.6:2.6:31j, -3:3:29j, -3:3:27j]
+    values = (x**2 + y**2 + z**2 + x * y + np.sin(y * z)) * 15
+    np.savez(f"{folder}/cage.npz", x=x, y=y, z=z, values=values)
+    return f"{folder}/cage.npz"
+
+
 class Bench:
     def __init__(self, system, action, precision):
         particles = [{"species": "He4", "count": 5}]
@@ -73,7 +99,10 @@ class Bench:
             "run": {"seed": 1},
         }
         source["sampling"]["triplets"] = system == "triplets"
-        self.job = job = fix_seed_and_replicas(read_request(source).job, ranks=1)
+        with TemporaryDirectory() as folder:
+            if system == "grid":
+                source["system"]["external_potential"] = {"type": "grid", "file": cage(folder)}
+            self.job = job = fix_seed_and_replicas(read_request(source).job, ranks=1)
         self.engine = Engine(job)
         self.walker = Walker(self.engine, 0)
         self.walker.begin(None)
@@ -89,9 +118,11 @@ class Bench:
         self.sampler = Sampler(snapshot, [], self.engine.measurements.scalars, [])
         self.kinds = np.repeat(range(len(job.scales.counts)), job.scales.counts)
         self.diffusions = np.array(job.scales.diffusions)[self.kinds]
-        self.sides = np.array(job.scales.lengths)
+        self.sides = np.nan_to_num(job.scales.lengths, posinf=0)
         self.tail = 0
-        for (a, b), each in job.scales.interactions.items() if job.system.box else ():
+        for (a, b), each in (
+            job.scales.interactions.items() if job.scales.is_enclosed and job.system.box else ()
+        ):
             pairs = np.sum(self.kinds == a) * np.sum(self.kinds == b) / (1 + (a == b))
             self.tail += pairs * each.tail(job.system.cutoff, 3) / job.system.box.volume
         if job.sampling.far_pairs:  # a loose chain
@@ -149,16 +180,22 @@ class Bench:
         first, second = np.tril_indices(len(self.kinds), -1)
         chosen = (self.kinds[first] == kinds[0]) & (self.kinds[second] == kinds[1])
         r = x[:, first[chosen]] - x[:, second[chosen]]
+        return self.wrapped(r, growth)
+
+    def wrapped(self, r, growth=1):
         sides = self.sides * growth
-        return r - sides * np.rint(r / sides) if len(sides) else r
+        return r - sides * np.rint(r / np.where(sides, sides, np.inf)) if len(sides) else r
 
     def potential(self, x, growth=1, fitted=False):
         """V of each layer, for positions [layer, particle, axis], without tabulated pairs."""
         system, scales = self.job.system, self.job.scales
         total = np.sum(scales.omega**2 / (4 * self.diffusions[:, None]) * x**2, axis=(1, 2))
-        if scales.fields:
+        if system.external_potential == FIELD | {"constants": {}}:
             terms = np.sum(x**2, axis=2) ** 2 / 50 + np.cos(x[..., 0]) + x[..., 2] ** 2
             total += terms.sum(axis=1)
+        elif scales.external:  # other tests compare these with their definitions
+            for external, labels in zip(scales.externals, system.labels, strict=True):
+                total += external.at(self.wrapped(x[:, labels])).sum(axis=1)
         for kinds, potential in system.pair_potentials.items() if not self.engine.tables else ():
             r = np.linalg.norm(self.separations(x, kinds, growth), axis=2)
             t = np.clip((1 - (r / system.cutoff) ** 2) / 0.19, 0, 1) if system.box else 1

@@ -17,6 +17,9 @@ ACTIONS_OF = {
     "triplets": ["pair-product"],
     "well": ["primitive", "line-average"],
     "field": [each for each in ACTIONS if "+" not in each],
+    "film": ["primitive", "chin", "pair-product", "fourier+"],
+    "pore": ["takahashi-imada", "pair-product", "line-average+"],
+    "grid": ["chin", "line-average"],
     "smooth field": [each for each in ACTIONS if "+" in each],
 }
 

@@ -4,7 +4,8 @@ import pickle
 import numpy as np
 import pytest
 
-from hpcpimc.model.fields import SingularAtOrigin, fit_external
+from hpcpimc.model.external.separable import SingularAtOrigin, fit_external
+from hpcpimc.model.fields import Setting
 from hpcpimc.model.formula import Formula
 from hpcpimc.model.registry import built_in
 
@@ -12,9 +13,8 @@ from hpcpimc.model.registry import built_in
 def fit(description, dimensions=1, temperatures=(0.1,), room=0, lengths=None):
     if isinstance(description, str):
         description = {"type": "expression", "formula": description, "constants": {}}
-    return fit_external(
-        built_in(description) or description, dimensions, [0.1, 0.5], temperatures, room, lengths
-    )
+    setting = Setting(dimensions, [0.1, 0.5], temperatures, room, lengths or ())
+    return fit_external(built_in(description) or description, setting)
 
 
 def table(text, first, last):
@@ -141,7 +141,6 @@ def test_attractive_singularity_is_told_apart():
         ("9^9^9", 1, None, "nowhere a finite number"),
         ("x^2 + x/abs(x)", 1, None, "too abruptly near x = 0 "),
         ("sin(x)^2", 1, None, "neither holds the particles nor levels off"),
-        ("r^2 + x*y", 2, None, "couples x and y"),
         ("x^2 + z^2", 2, None, "'z' is unknown"),
         ("x^2 - 1/r", 3, None, "singularity"),
         ("x^2", 1, [6], "slope differs between the faces"),

@@ -100,7 +100,7 @@ cdef class Controls(Estimator):
     cdef void add_own_fields(self, Snapshot snapshot, int layer, double* values) noexcept nogil:
         """How far a bead lies from its two neighbours' middle, and from the system's centre."""
         cdef int n, bead, dimensions = snapshot.paths.dimensions
-        cdef double swelling = dimensions * (1 - snapshot.free / <double>self.end)
+        cdef double swelling = dimensions - snapshot.loose_axes / <double>self.end
         cdef Point bend, r
         for bead in range(layer * self.end, (layer + 1) * self.end):
             bend = snapshot.paths.link_into(snapshot.paths.successor[bead])

@@ -2,6 +2,7 @@
 
 from hpcpimc.kernels.action cimport Slopes
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.estimators.tail cimport Tail
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.point cimport Point, origin
 
@@ -10,8 +11,7 @@ cdef class Energy(Estimator):
     """-d ln Z / d beta, taken at fixed beads (thermodynamic) and along the stretch (virial).
 
     The heat capacity is beta^2 cov(thermodynamic, virial) + <virial_slope>, where
-    `virial_slope` is -beta^2 d(virial)/d(beta) at fixed beads. `tail` is the constant
-    energy of what a cutoff removes.
+    `virial_slope` is -beta^2 d(virial)/d(beta) at fixed beads.
     """
 
     NAMES = (
@@ -23,9 +23,9 @@ cdef class Energy(Estimator):
         "wall_energy",
     )
 
-    cdef double tail
+    cdef Tail tail
 
-    def __init__(self, labels, double tail):
+    def __init__(self, labels, Tail tail):
         super().__init__(labels)
         self.tail = tail
 
@@ -36,8 +36,9 @@ cdef class Energy(Estimator):
         cdef double points = snapshot.backbone.points, coarse = snapshot.backbone.springs
         cdef double thermodynamic = (half * beads - snapshot.paths.springs() + slopes.beta) / beta
         cdef double virial = (half * points - coarse + slopes.beta + slopes.stretch / 2) / beta
-        thermodynamic += self.tail
-        virial += self.tail
+        cdef double tail = self.tail.energy(snapshot)
+        thermodynamic += tail
+        virial += tail
         values[0] += thermodynamic
         values[1] += virial
         values[2] += thermodynamic * virial
@@ -47,7 +48,7 @@ cdef class Energy(Estimator):
             - slopes.beta_beta
             - (slopes.stretch_beta - slopes.stretch) / 2
         )
-        values[4] += slopes.coupling / beta + self.tail
+        values[4] += slopes.coupling / beta + tail
         values[5] += slopes.wall / beta
 
 

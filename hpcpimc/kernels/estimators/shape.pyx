@@ -1,4 +1,4 @@
-"""Size and the response to a rotation, about the centre of mass of a free system or the origin."""
+"""Size and the response to a rotation, about the centre of a `Snapshot`."""
 
 from libc.math cimport sqrt
 
@@ -17,15 +17,18 @@ cdef class Rotation(Estimator):
 
     For an axis z, I = sum m (t / beta) r_perp . r'_perp - 4 (sum m A_z)^2 / (hbar^2 beta), with t
     the time of the link from r to r' and A the area that it sweeps. Summed over the planes of
-    rotation, the classical value is (dimensions - 1) sum m r^2.
+    rotation, the classical value is (dimensions - 1) sum m r^2. On a surface, only that plane
+    counts.
     """
 
     cdef double inverse_mass
+    cdef int dimensions  # of the space that rotates
 
     cdef double begin(self, Snapshot snapshot) noexcept nogil:
         """The factor of (twice the area)^2 in the inertia, in units of the mean mass."""
-        cdef int label, dimensions = snapshot.paths.dimensions
+        cdef int label, dimensions = snapshot.loose_axes or snapshot.paths.dimensions
         cdef double mass = 0
+        self.dimensions = dimensions
         for label in range(self.first, self.end):
             mass += snapshot.paths.mass[label]
         self.inverse_mass = (self.end - self.first) / mass
@@ -38,10 +41,15 @@ cdef class Rotation(Estimator):
         cdef int following = 0 if layer + 1 == snapshot.paths.layers else layer + 1
         cdef Point* position = snapshot.paths.position
         return Link(
-            minus(position[bead], snapshot.centre[layer]),
-            minus(position[snapshot.paths.successor[bead]], snapshot.centre[following]),
+            self.in_plane(minus(position[bead], snapshot.centre[layer])),
+            self.in_plane(
+                minus(position[snapshot.paths.successor[bead]], snapshot.centre[following])
+            ),
             snapshot.paths.mass[label] * self.inverse_mass,
         )
+
+    cdef inline Point in_plane(self, Point r) noexcept nogil:
+        return Point(r.x, r.y, r.z if self.dimensions == 3 else 0)
 
 
 cdef class Shape(Rotation):
@@ -88,8 +96,8 @@ cdef class Shape(Rotation):
     cdef double spread(self, Snapshot snapshot, int label) noexcept nogil:
         """The mean square of a free walk over beta, as seen from the centre."""
         cdef double diffusion = snapshot.paths.diffusion[snapshot.paths.kind[label]]
-        diffusion *= 1 - snapshot.free * snapshot.paths.mass[label]
-        return 2 * diffusion * snapshot.paths.beta * snapshot.paths.dimensions
+        diffusion *= 1 - (snapshot.loose_axes > 0) * snapshot.paths.mass[label]
+        return 2 * diffusion * snapshot.paths.beta * self.dimensions
 
 
 cdef class SuperfluidDensity(Rotation):

@@ -4,10 +4,11 @@ from libc.math cimport cos, sin, sqrt
 
 from hpcpimc.kernels.box cimport nearest_image
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
+from hpcpimc.kernels.estimators.tail cimport Tail
 from hpcpimc.kernels.ground.ends cimport TrialEnds
 from hpcpimc.kernels.ground.variations cimport VARIATIONS
 from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.point cimport Point, dot, minus, origin, plus, square, times
+from hpcpimc.kernels.point cimport Point, dot, minus, plus, square, times
 
 cdef enum:
     ZONES = 6
@@ -16,28 +17,26 @@ cdef double TURN = 6.283185307179586
 
 
 cdef class LocalEnergy(Estimator):
-    """`tail` is the constant energy of what a cutoff removes."""
-
     NAMES = ("energy_local",)
 
-    cdef double tail
+    cdef Tail tail
 
-    def __init__(self, labels, double tail):
+    def __init__(self, labels, Tail tail):
         super().__init__(labels)
         self.tail = tail
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
-        values[0] += (<TrialEnds>snapshot.source).local_energy + self.tail
+        values[0] += (<TrialEnds>snapshot.source).local_energy + self.tail.energy(snapshot)
 
 
 cdef class VariedEnergies(Estimator):
-    """For each of the `Variations`, g and H (g psi) / psi, with the `tail` of `LocalEnergy`."""
+    """For each of the `Variations`, g and H (g psi) / psi."""
 
     NAMES = tuple([f"variation_{n}{part}" for n in range(VARIATIONS) for part in ("", "_energy")])
 
-    cdef double tail
+    cdef Tail tail
 
-    def __init__(self, labels, double tail):
+    def __init__(self, labels, Tail tail):
         super().__init__(labels)
         self.tail = tail
 
@@ -45,9 +44,10 @@ cdef class VariedEnergies(Estimator):
         cdef int n
         cdef const double* own = (<TrialEnds>snapshot.source).variations.values
         cdef const double* energies = (<TrialEnds>snapshot.source).variations.energies
+        cdef double tail = self.tail.energy(snapshot)
         for n in range(VARIATIONS):
             values[2 * n] += own[n]
-            values[2 * n + 1] += energies[n] + self.tail * own[n]
+            values[2 * n + 1] += energies[n] + tail * own[n]
 
 
 cdef class Size(Estimator):
@@ -60,6 +60,7 @@ cdef class Size(Estimator):
             first_bead = layer * snapshot.paths.particles
             for bead in range(first_bead + self.first, first_bead + self.end):
                 r = minus(snapshot.paths.position[bead], snapshot.centre[layer])
+                r.z *= snapshot.loose_axes != 2  # on a surface, it is the size within that plane
                 values[0] += snapshot.weight[layer] * dot(
                     r, plus(r, times(2, snapshot.offset[bead]))
                 )
@@ -75,7 +76,7 @@ cdef class Zones(Estimator):
 
     NAMES = ("zone_middle", "zone_near", "zone_square", "zone_adjacent", "zone_apart")
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         return 0
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
@@ -87,7 +88,7 @@ cdef class Zones(Estimator):
             z[zone] = 0
             for n in range(taken):
                 place = (zone + (n + 0.5) / taken) * layers / <double>ZONES
-                z[zone] += self.gauge(snapshot.source.paths, <int>place, snapshot.free) / taken
+                z[zone] += self.gauge(snapshot.source.paths, <int>place, snapshot) / taken
         values[0] += (z[2] + z[3]) / 2
         values[1] += (z[1] + z[4]) / 2
         values[2] += (z[2] * z[2] + z[3] * z[3]) / 2
@@ -98,10 +99,10 @@ cdef class Zones(Estimator):
 cdef class Spread(Zones):
     """The sum of the square distances from the centre."""
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         cdef int label
         cdef double total = 0
-        cdef Point centre = paths.centre_of_mass(layer) if free else origin()
+        cdef Point centre = snapshot.centre_of(paths, layer)
         for label in range(self.first, self.end):
             total += square(minus(paths.position[layer * paths.particles + label], centre))
         return total
@@ -116,7 +117,7 @@ cdef class Offset(Zones):
         super().__init__(labels)
         self.axis = axis
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         cdef int label
         cdef double total = 0
         for label in range(self.first, self.end):
@@ -127,7 +128,7 @@ cdef class Offset(Zones):
 cdef class Heights(Zones):
     """The sum of one term of the external potential, given as `heights` from `low` to `high`."""
 
-    cdef int axis  # or -1 for the radius
+    cdef int axis  # or -1 for the radius, or -2 for the distance from the z axis
     cdef double low, rate
     cdef const double[::1] heights
 
@@ -136,12 +137,13 @@ cdef class Heights(Zones):
         self.axis, self.low, self.heights = axis, low, heights
         self.rate = (len(heights) - 1) / (high - low)
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         cdef int label
         cdef double place, total = 0
         cdef Point r
         for label in range(self.first, self.end):
             r = nearest_image(&paths.box, paths.position[layer * paths.particles + label])
+            r.z *= self.axis != -2
             place = sqrt(square(r)) if self.axis < 0 else (&r.x)[self.axis]
             place = (place - self.low) * self.rate + 0.5
             total += self.heights[<int>max(0, min(place, self.heights.shape[0] - 1))]
@@ -151,7 +153,7 @@ cdef class Heights(Zones):
 cdef class Ripples(Zones):
     """The square amplitudes of the longest density waves along the axes of a box."""
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         cdef int axis, label
         cdef double angle, cosines, sines, total = 0
         for axis in range(paths.dimensions):
@@ -173,7 +175,7 @@ cdef class Contacts(Zones):
         super().__init__(labels)
         self.inverse_square = distance**-2
 
-    cdef double gauge(self, Paths paths, int layer, bint free) noexcept nogil:
+    cdef double gauge(self, Paths paths, int layer, Snapshot snapshot) noexcept nogil:
         cdef int label, other
         cdef const Point* beads = paths.position + layer * paths.particles
         cdef double x, total = 0

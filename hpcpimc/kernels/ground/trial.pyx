@@ -10,6 +10,7 @@ from hpcpimc.kernels.point cimport minus, origin, plus, square, times
 
 cdef enum:
     MOST_SINGLES = 3
+    AXIAL = -2  # a factor of the distance from the z axis
 cdef enum:  # where each part begins in a factor's row
     KNOT = 0, CORE = 1, TAIL = 5, POTENTIAL = 9, PULL = 13, ROW = 15
 
@@ -30,8 +31,12 @@ cdef inline double cubic(const double* terms, double t) noexcept nogil:
     return terms[0] + t * (terms[1] + t * (terms[2] + t * terms[3]))
 
 
+cdef inline Point across(const Factor* factor, Point r) noexcept nogil:
+    return Point(r.x, r.y, 0 if factor.axis == AXIAL else r.z)
+
+
 cdef inline double coordinate(const Factor* factor, Point r) noexcept nogil:
-    return sqrt(square(r)) if factor.axis < 0 else (&r.x)[factor.axis]
+    return sqrt(square(across(factor, r))) if factor.axis < 0 else (&r.x)[factor.axis]
 
 
 cdef inline double value_at(
@@ -55,8 +60,8 @@ cdef inline Reading read(
     if factor.axis >= 0:
         (&found.gradient.x)[factor.axis] = slope
     elif c > 0:
-        found.gradient = times(slope / c, r)
-        found.laplacian += (dimensions - 1) * slope / c
+        found.gradient = times(slope / c, across(factor, r))
+        found.laplacian += (1 if factor.axis == AXIAL else dimensions - 1) * slope / c
     return found
 
 

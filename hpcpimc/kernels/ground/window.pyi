@@ -10,7 +10,7 @@ class Window(Snapshot):
         action: Action,
         random: Random,
         weights: Sequence[float],
-        free: bool,
+        loose_axes: int,
         at_beads: bool,
         source: Action,
         first: int,

@@ -26,13 +26,13 @@ cdef class Window(Snapshot):
         Action action,
         Random random,
         weights,
-        bint free,
+        int loose_axes,
         bint at_beads,
         Action source,
         int first,
         double duration,
     ):
-        super().__init__(action, random, weights, free, at_beads)
+        super().__init__(action, random, weights, loose_axes, at_beads)
         cdef int slices = self.paths.layers // self.stages
         self.source, self.first, self.segment = source, first, Segment(self.paths.layers)
         self.paths.origins = (slices - slices // 2) * self.stages
@@ -53,8 +53,8 @@ cdef class Window(Snapshot):
         self.paths.periodic = periodic
         self.slopes = self.action.differentiate(self.backbone.deviation, 0, self.offset)
         self.action.add_rotation(&self.slopes, self.anchors, 0)
-        for layer in range(layers if self.free else 0):
-            self.centre[layer] = self.paths.centre_of_mass(layer)
+        for layer in range(layers if self.loose_axes else 0):
+            self.centre[layer] = self.centre_of(self.paths, layer)
 
     cdef void copy(self, Paths whole) noexcept nogil:
         """Each of the source's paths keeps its label, since a sweep ends by relabelling them."""

@@ -1,10 +1,12 @@
 """Partial averaging: the fluctuations that the paths leave out, as a blur of the potential."""
 
+from cpython.ref cimport PyObject
+
 from hpcpimc.kernels cimport point
 from hpcpimc.kernels.action cimport Slopes
 from hpcpimc.kernels.paths cimport Paths
 from hpcpimc.kernels.point cimport Point
-from hpcpimc.kernels.vector.external cimport Field, Force, field_at, fields_of
+from hpcpimc.kernels.vector.external cimport AXIAL, Field, Force, across, field_at, fields_of
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, lanes, mean, minus, plus, real, root, separation, sum_lanes,
     times, where_equal, zeros,
@@ -15,6 +17,7 @@ from hpcpimc.kernels.vector.radial cimport (
 )
 
 from .beads cimport BeadAction
+from .coupled cimport CoupledTerm
 from .terms cimport Weights
 from .tiles cimport Batch
 
@@ -32,6 +35,7 @@ cdef class AveragedAction(BeadAction):
 
     cdef Spline* laplacians  # [group, group], on the grids of the potentials
     cdef Field* forces  # the derivatives of the external fields
+    cdef PyObject** coupled_laplacians  # by label
 
     def __init__(self, Paths paths, potential_shares, blur_shares, splines, laplacians, around):
         super().__init__(paths, potential_shares, 0 * potential_shares, splines, around)
@@ -39,7 +43,8 @@ cdef class AveragedAction(BeadAction):
         for layer in range(paths.layers):
             (<real*>&self.terms[layer // LANES].share.blur)[layer % LANES] = blur_shares[layer]
         self.laplacians = self.by_groups(laplacians)
-        self.forces = fields_of(self.memory, [field.derivative() for field in around.fields])
+        self.forces = fields_of(self.memory, [each.derivative() for each in sum(around.fields, ())])
+        self.coupled_laplacians = self.by_labels(around.laplacians)
 
     cdef void load(self) noexcept nogil:
         cdef int n
@@ -139,20 +144,26 @@ cdef class AveragedAction(BeadAction):
         cdef lanes length, turning, diffusion = fill(self.diffusion[label])
         cdef Radial force  # the potential's first three derivatives
         cdef Force blur
+        cdef Points outwards
         blur.value, blur.gradient = fill(dimensions * self.external.stiffness[label]), zeros()
-        for n in range(self.external.field_count):
-            r, axis = separation(&self.cell, r, zeros()), self.forces[n].axis
+        r = separation(&self.cell, r, zeros())
+        for n in range(self.external.first_field[label], self.external.end_field[label]):
+            axis = self.forces[n].axis
             if axis < 0:
-                length = root(dot(r, r) + fill(1e-24))
+                outwards = across(axis, r)
+                length = root(dot(outwards, outwards) + fill(1e-24))
                 force = field_at(&self.forces[n], length)
-                turning = fill(dimensions - 1) / length
+                turning = fill(1 if axis == AXIAL else dimensions - 1) / length
                 blur.value = blur.value + force.slope + turning * force.value
                 turning = turning * (force.slope - force.value / length)
-                blur.gradient = plus(blur.gradient, times((force.bend + turning) / length, r))
+                outwards = times((force.bend + turning) / length, outwards)
+                blur.gradient = plus(blur.gradient, outwards)
             else:
                 force = field_at(&self.forces[n], (&r.x)[axis])
                 blur.value = blur.value + force.slope
                 (&blur.gradient.x)[axis] = (&blur.gradient.x)[axis] + force.bend
+        if self.coupled_laplacians[label]:
+            blur = (<CoupledTerm>self.coupled_laplacians[label]).added_to(blur, r, 1)
         blur.value, blur.gradient = diffusion * blur.value, times(diffusion, blur.gradient)
         return blur
 

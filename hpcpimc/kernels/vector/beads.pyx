@@ -6,10 +6,12 @@ from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.external cimport external_curvature
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, get, lanes, mean, minus, real, separation, sum_lanes, times,
+    zeros,
 )
 from hpcpimc.kernels.vector.neighbours cimport Partners
 from hpcpimc.kernels.vector.radial cimport Radial, Spline, hessian_product, spline_at, wall_at
 
+from .coupled cimport CoupledTerm
 from .terms cimport Terms
 from .trials cimport BeadTrials
 
@@ -82,6 +84,10 @@ cdef class BeadAction(BeadTrials):
         for label in range(particles):
             r, dilation = position[label], fill(0)
             row = external_curvature(&self.external, label, r, velocity[label], deviation[label])
+            if self.coupled[label]:
+                row = row + (<CoupledTerm>self.coupled[label]).curvature(
+                    separation(&cell, r, zeros()), velocity[label], deviation[label]
+                )
             if self.has_wall:
                 r = minus(position[label], centre)
                 row = row + hessian_product(

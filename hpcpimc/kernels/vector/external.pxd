@@ -8,7 +8,12 @@ from hpcpimc.kernels.vector.radial cimport Radial, hessian_product, table_of
 from hpcpimc.kernels.memory cimport allocate
 
 
-# Quintic pieces of equal width, as in model/fields.py. Axis -1 is the distance from the origin.
+cdef enum:  # in place of an axis: the distances from the z axis, and from the origin
+    AXIAL = -2
+    RADIAL = -1
+
+
+# Quintic pieces of equal width, as in model/fields.py.
 cdef struct Field:
     int axis, pieces
     double low, inverse_width
@@ -19,7 +24,8 @@ cdef struct External:
     Cell cell
     real* stiffness  # by label
     Field* fields
-    int field_count
+    int* first_field  # by label
+    int* end_field
 
 
 cdef struct Force:
@@ -66,6 +72,11 @@ cdef inline Radial field_at(const Field* field, lanes coordinate) noexcept nogil
     return Radial(value, first * rate, 2 * second * rate * rate)
 
 
+cdef inline Points across(int axis, Points r) noexcept nogil:
+    """The part of r whose length is an `AXIAL` or a `RADIAL` coordinate."""
+    return Points(r.x, r.y, fill(0) if axis == AXIAL else r.z)
+
+
 cdef inline Radial radial_field_at(const Field* field, Points r) noexcept nogil:
     cdef lanes length = root(dot(r, r) + fill(1e-24))
     cdef Radial term = field_at(field, length)
@@ -79,11 +90,11 @@ cdef inline Force external_at(const External* external, int label, Points r) noe
     cdef Force force
     cdef Radial term
     force.value, force.gradient = stiffness * dot(r, r) / 2, times(stiffness, r)
-    for n in range(external.field_count):
+    for n in range(external.first_field[label], external.end_field[label]):
         r, axis = separation(&external.cell, r, zeros()), external.fields[n].axis
         if axis < 0:
-            term = radial_field_at(&external.fields[n], r)
-            force.gradient = plus(force.gradient, times(term.slope, r))
+            term = radial_field_at(&external.fields[n], across(axis, r))
+            force.gradient = plus(force.gradient, times(term.slope, across(axis, r)))
         else:
             term = field_at(&external.fields[n], (&r.x)[axis])
             (&force.gradient.x)[axis] = (&force.gradient.x)[axis] + term.slope
@@ -97,10 +108,15 @@ cdef inline lanes external_curvature(
     """a . Hessian . b"""
     cdef int n, axis
     cdef lanes total = fill(external.stiffness[label]) * dot(a, b)
-    for n in range(external.field_count):
+    for n in range(external.first_field[label], external.end_field[label]):
         r, axis = separation(&external.cell, r, zeros()), external.fields[n].axis
         if axis < 0:
-            total = total + hessian_product(radial_field_at(&external.fields[n], r), r, a, b)
+            total = total + hessian_product(
+                radial_field_at(&external.fields[n], across(axis, r)),
+                across(axis, r),
+                across(axis, a),
+                b,
+            )
         else:
             total = total + (
                 field_at(&external.fields[n], (&r.x)[axis]).bend * (&a.x)[axis] * (&b.x)[axis]

@@ -81,7 +81,7 @@ cdef struct Cell:
 cdef inline Cell cell_of(const Box* box) noexcept nogil:
     cdef int axis
     cdef Cell cell
-    cell.periodic = box.side.x > 0
+    cell.periodic = box.side.x + box.side.y + box.side.z > 0
     for axis in range(3):
         cell.side[axis] = (&box.side.x)[axis]
         cell.inverse_side[axis] = (&box.inverse_side.x)[axis]

@@ -1,8 +1,10 @@
 """The terms of the action that lie on single layers: potentials, and their squared forces."""
 
+from cpython.ref cimport PyObject
+
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.vector.external cimport Force, external_at, fields_of
+from hpcpimc.kernels.vector.external cimport Force, fields_of
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, lanes, mean, minus, plus, real, separation, sum_lanes, times,
     zeros,
@@ -10,6 +12,7 @@ from hpcpimc.kernels.vector.lanes cimport (
 from hpcpimc.kernels.vector.neighbours cimport Partners
 from hpcpimc.kernels.vector.radial cimport Radial, Spline, Wall, spline_at, spline_of, wall_at
 
+from .coupled cimport CoupledTerm
 from .tiles cimport TiledAction
 
 
@@ -43,16 +46,31 @@ cdef class BeadTerms(TiledAction):
             array[b * self.groups + a] = array[a * self.groups + b]
         return array
 
+    cdef PyObject** by_labels(self, terms) except NULL:
+        """From the coupled term of each kind, or None."""
+        cdef PyObject** array = <PyObject**>allocate(self.memory, self.particles, sizeof(void*))
+        cdef CoupledTerm term
+        self.memory.append(terms)
+        for label in range(self.particles):
+            term = terms[self.paths.kind[label]]
+            array[label] = NULL if term is None else <PyObject*>term
+        return array
+
     cdef set_surroundings(self, surroundings):
-        cdef int label
+        cdef int label, kind
         self.diffusion = <real*>allocate(self.memory, self.particles + 1, sizeof(real))
         self.external.stiffness = <real*>allocate(self.memory, self.particles, sizeof(real))
+        self.external.first_field = <int*>allocate(self.memory, self.particles, sizeof(int))
+        self.external.end_field = <int*>allocate(self.memory, self.particles, sizeof(int))
         for label in range(self.particles):
-            self.diffusion[label] = self.paths.diffusion[self.paths.kind[label]]
+            kind = self.paths.kind[label]
+            self.external.first_field[label] = sum(map(len, surroundings.fields[:kind]))
+            self.external.end_field[label] = sum(map(len, surroundings.fields[:kind + 1]))
+            self.diffusion[label] = self.paths.diffusion[kind]
             self.external.stiffness[label] = surroundings.omega**2 / (2 * self.diffusion[label])
         self.external.cell = self.cell
-        self.external.fields = fields_of(self.memory, surroundings.fields)
-        self.external.field_count = len(surroundings.fields)
+        self.external.fields = fields_of(self.memory, sum(surroundings.fields, ()))
+        self.coupled = self.by_labels(surroundings.coupled)
         self.has_wall = surroundings.confinement is not None
         if self.has_wall and self.searches:
             raise ValueError("a confinement couples all particles, so none can be left out")
@@ -84,7 +102,7 @@ cdef class BeadTerms(TiledAction):
         cdef Force force
         cdef lanes total = fill(0)
         for label in range(self.particles):
-            force = external_at(&self.external, label, self.tiles[n].position[label])
+            force = self.external_force(label, self.tiles[n].position[label], 1)
             total = total + force.value
             terms.gradient[label] = force.gradient
         terms.gradient[self.particles] = zeros()

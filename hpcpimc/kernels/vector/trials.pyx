@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from hpcpimc.kernels.memory cimport allocate
-from hpcpimc.kernels.vector.external cimport Force, external_at
+from hpcpimc.kernels.vector.external cimport Force
 from hpcpimc.kernels.vector.lanes cimport (
     Cell, Points, at_least, choose, dot, fill, lanes, lanes_above, minus, plus, separation, times,
     where_equal, zeros,
@@ -41,9 +41,9 @@ cdef class BeadTrials(BeadTerms):
         cdef Batch* batch = &self.batches[n]
         cdef Weights weights = self.weights_of(batch)
         cdef const Points* position = self.positions_of(batch)
-        cdef Force force = external_at(&self.external, self.own_label, batch.new)
+        cdef Force force = self.external_force(self.own_label, batch.new, self.has_forces)
         cdef lanes change = force.value, squares = fill(0)
-        change = change - external_at(&self.external, self.own_label, batch.old).value
+        change = change - self.external_force(self.own_label, batch.old, 0).value
         if self.has_forces:
             change = change + self.pair_change_and_forces(n, position, force.gradient, &squares)
         else:

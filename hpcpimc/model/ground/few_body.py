@@ -9,10 +9,10 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.edges import SquareWell, Walls
-from hpcpimc.model.fields import Field
+from hpcpimc.model.fields import External, Field
 from hpcpimc.model.ground.problem import End, Problem, tabulated
 from hpcpimc.model.interaction import Interaction
-from hpcpimc.model.landscape import RADIAL
+from hpcpimc.model.landscape import AXIAL, RADIAL
 from hpcpimc.model.scales import Kinds, Scales
 from hpcpimc.model.trial import PIECES, Factor, Nodes, Trial
 
@@ -36,8 +36,10 @@ class FewBody:
 
     @cached_property
     def singles(self) -> list[list[Problem]]:
-        """For each kind, one along each axis or along the radius. A box has none."""
-        return [[] if self.scales.lengths else self._single(d) for d in self.scales.diffusions]
+        """For each kind, one along each axis that is not periodic, or along a radius."""
+        scales = self.scales
+        single = self._across if scales.lengths or scales.on_surface else self._single
+        return [single(*each) for each in zip(scales.diffusions, scales.externals, strict=True)]
 
     def trial(self, formula: Callable[[Array], Array] | None) -> Trial:
         """A `formula` for the logarithm takes the place of the pairs' own solutions.
@@ -51,8 +53,8 @@ class FewBody:
             for (a, b), each in self.pairs.items()
         }
         singles = [
-            [each.factor(own=self._own_part(each)) for each in problems]
-            for problems in self.singles
+            [each.factor(own=self._own_part(each, external)) for each in problems]
+            for problems, external in zip(self.singles, self.scales.externals, strict=True)
         ]
         for kind, own in enumerate(singles):
             if centre := factors.pop((kinds, kind), None):
@@ -82,8 +84,13 @@ class FewBody:
         singular = any(each.hard_core or each.plunge or each.spike for each in pairs)
         if singular or scales.edge or scales.centred or scales.has_surface:
             return False
-        radial = [field.axis == RADIAL for field in scales.fields]
-        return not ((scales.lengths and radial) or (any(radial) and len(radial) > 1))
+        return all(map(self._separates, scales.distinct_externals))
+
+    def _separates(self, external: External) -> bool:
+        """Whether the problems of one particle hold all of that potential."""
+        axes, lengths = [field.axis for field in external.fields], self.scales.lengths
+        periodic = lengths and any(n != AXIAL and math.isfinite(lengths[n]) for n in axes)
+        return not (external.coupled or periodic or (RADIAL in axes and len(axes) > 1))
 
     def _pair(self, pair: Interaction) -> Problem:
         scales = self.scales
@@ -120,45 +127,65 @@ class FewBody:
         parts = [(values, np.gradient(values, points)), *[(0 * points, 0 * points)] * 2]
         return tabulated(RADIAL, problem.nodes, slice(None), parts)
 
-    def _single(self, diffusion: float) -> list[Problem]:
+    def _across(self, diffusion: float, external: External | None) -> list[Problem]:
+        """Those across a film, a pore or a surface."""
+        scales = self.scales
+        if scales.edge or not external:
+            return self._single(diffusion, external)
+        if external.fields and external.fields[0].axis == AXIAL:
+            nodes = _even(0, 1.2 * external.region[0][1])
+            return [Problem(external.fields[0], diffusion, nodes, ("flat", "far"), AXIAL, 2)]
+        problems = []
+        for axis in scales.open_axes:
+            low, high = external.region[axis]
+            nodes = _even(1.3 * low - 0.3 * high, 1.3 * high - 0.3 * low)
+            along = partial(_along, external, axis)
+            problems.append(Problem(along, diffusion, nodes, ("far", "far"), axis))
+        return problems
+
+    def _single(self, diffusion: float, external: External | None) -> list[Problem]:
         scales, edge, reach = self.scales, self.scales.edge, 2 * self.extent
         if isinstance(edge, Walls):
             halves = [length / 2 * PIECES / (PIECES + 1) for length in edge.lengths]
             return [
                 Problem(np.zeros_like, diffusion, _even(-half, half), ("wall", "wall"), axis)
                 for axis, half in enumerate(halves)
+                if half < math.inf
             ]
         potential: Callable[[Array], Array]
         if isinstance(edge, SquareWell):
             potential = partial(_step, edge)
         elif scales.omega:
             potential = partial(_parabola, scales.omega**2 / (4 * diffusion))
-        elif scales.external:
-            potential = partial(self._along, 0)
+        elif external:
+            potential = partial(_along, external, 0)
         else:
             return []
         line = Problem(potential, diffusion, _even(-reach, reach), ("far", "far"), 0)
         if scales.dimensions == 1:
             return [line]
-        if scales.external and not scales.external.isotropic:
+        if external and not external.isotropic:
             axes = range(scales.dimensions)
-            return [replace(line, potential=partial(self._along, n), axis=n) for n in axes]
-        potential = scales.fields[0] if scales.fields else potential
+            return [replace(line, potential=partial(_along, external, n), axis=n) for n in axes]
+        potential = external.fields[0] if external and external.fields else potential
         nodes = _even(0, reach)
         return [Problem(potential, diffusion, nodes, ("flat", "far"), RADIAL, scales.dimensions)]
 
-    def _along(self, axis: int, c: Array) -> Array:
-        """The external potential on the line through its minimum."""
-        assert self.scales.external
-        points = np.tile(self.scales.external.centre, (len(c), 1))
-        points[:, axis] = c
-        return np.asarray(sum(field.at(points) for field in self.scales.fields))
-
-    def _own_part(self, problem: Problem) -> Callable[[Array], Array] | None:
+    def _own_part(
+        self, problem: Problem, external: External | None
+    ) -> Callable[[Array], Array] | None:
         """On a line through the minimum, the other axes add a constant."""
-        if problem.axis == RADIAL or self.scales.dimensions == 1:
+        if problem.axis < 0 or self.scales.dimensions == 1:
             return None
-        return partial(_sum, [each for each in self.scales.fields if each.axis == problem.axis])
+        fields = external.fields if external else ()
+        return partial(_sum, [each for each in fields if each.axis == problem.axis])
+
+
+def _along(external: External, axis: int, c: Array) -> Array:
+    """The potential on the line through its minimum, without any corrugation."""
+    points = np.tile(external.centre, (len(c), 1))
+    points[:, axis] = c
+    return (replace(external, coupled=None) if external.fields else external).at(points)
 
 
 def _fits(pair: Problem) -> bool:

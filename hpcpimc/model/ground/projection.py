@@ -6,6 +6,7 @@ docs/methods/ground-states.md gives the reasons. A run checks the choice for its
 import math
 
 from hpcpimc.model.ground.few_body import FewBody
+from hpcpimc.model.ground.problem import Problem
 from hpcpimc.model.landscape import RADIAL
 from hpcpimc.model.scales import Kinds
 from hpcpimc.model.trial import DECAYS
@@ -23,7 +24,8 @@ def default_projection(few: FewBody, wall: float | None, correlates: bool, exact
     """
     scales = few.scales
     if scales.lengths:
-        gap = _in_box(few)
+        across = [_of_problem(each, correlates) for own in few.singles for each in own]
+        gap = min([_in_box(few), *across])
     else:
         gap = min(_of_kind(few, kind, correlates) for kind in range(len(scales.counts)))
         gap = max(gap, min(scales.diffusions) * (math.pi / wall) ** 2 if wall else 0)
@@ -45,10 +47,10 @@ def default_projection(few: FewBody, wall: float | None, correlates: bool, exact
 
 def _in_box(few: FewBody) -> float:
     """Two of the longest waves; or in a liquid, two phonons or a roton. A field excites one."""
-    scales, k = few.scales, 2 * math.pi / max(few.scales.lengths)
+    scales, k = few.scales, 2 * math.pi / max(few.scales.periods)
     pairs = scales.interactions.values()
     liquid = min((each.depth * min(0.75, each.size * k) for each in pairs), default=0)
-    return max(2 * min(scales.diffusions) * k**2, liquid) / (2 if scales.fields else 1)
+    return max(2 * min(scales.diffusions) * k**2, liquid) / (2 if scales.external else 1)
 
 
 def _of_kind(few: FewBody, kind: int, correlates: bool) -> float:
@@ -61,19 +63,23 @@ def _of_kind(few: FewBody, kind: int, correlates: bool) -> float:
         ),
         default=0,
     )
-    gaps = []
-    for problem in few.singles[kind]:
-        lowest, first, second = problem.levels
-        gap = ((first if problem.axis == RADIAL else second) - lowest) / 2
-        if correlates and problem.axis != RADIAL:
-            gap = min(gap, max(first - lowest, FINEST_SPLITTING * gap))
-        gaps.append(gap)
-    axes = {field.axis for field in few.scales.fields}
-    if few.scales.external and RADIAL in axes and len(axes) > 1:  # it may circle in a trough
-        radius = math.hypot(*few.scales.external.centre, few.scales.external.width)
-        gaps.append(few.scales.diffusions[kind] / radius**2)
+    gaps = [_of_problem(each, correlates) for each in few.singles[kind]]
+    if (external := few.scales.externals[kind]) and not few.scales.on_surface:
+        axes = {field.axis for field in external.fields}
+        if external.coupled or (RADIAL in axes and len(axes) > 1):  # it may circle in a trough
+            radius = math.hypot(*external.centre, external.width)
+            gaps.append(few.scales.diffusions[kind] / radius**2)
+    gaps += [bound] * bool(bound and few.scales.on_surface)
     # Only in a harmonic trap does a cluster's centre of mass begin in its ground state.
     return float(max(bound, *gaps) if few.scales.omega else min(gaps, default=bound))
+
+
+def _of_problem(problem: Problem, correlates: bool) -> float:
+    lowest, first, second = problem.levels
+    gap = float((first if problem.axis < 0 else second) - lowest) / 2
+    if correlates and problem.axis >= 0:
+        return min(gap, max(float(first - lowest), FINEST_SPLITTING * gap))
+    return gap
 
 
 def _of_cluster(few: FewBody, kinds: Kinds) -> float:

@@ -17,6 +17,9 @@ Energy = Annotated[float, "energy", "K"]
 Length = Annotated[float, "length", "Å"]
 Charge = Annotated[float, "energy times length", "K Å"]  # of either sign
 Lengths = Annotated[tuple[float, ...], "lengths", "Å"]
+Density = Annotated[float, "density in 3D", "Å⁻³"]
+Switch = Annotated[bool, "switch", ""]
+Sheets = Annotated[int | str, "sheets", ""]  # how many, or "graphite"
 Numbers = Annotated[tuple[float, ...], "numbers", ""]
 
 

@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -229,3 +230,12 @@ def _copy(value: Any, key: Key = ()) -> Any:
     if isinstance(value, list | tuple | range):
         return [_copy(item, (*key, 0)) for item in value]
     return str(value) if isinstance(value, Path) else value
+
+
+@contextmanager
+def errors_at(key: Key) -> Iterator[None]:
+    """Turns a ValueError into a problem with that key."""
+    try:
+        yield
+    except ValueError as error:
+        raise JobKeyError((*key, *getattr(error, "key", ())), str(error)) from None

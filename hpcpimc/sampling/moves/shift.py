@@ -45,7 +45,7 @@ class SystemShift(Shift):
 
     def applies(self) -> bool:
         system = self.job.system
-        return system.count > 1 and bool(system.external_potential) and self.kind == 0
+        return system.count > 1 and any(system.externals) and self.kind == 0
 
     def begin(self, guess: Guess) -> None:
         self["step"], self["attempts"] = guess.path_step, 0.2

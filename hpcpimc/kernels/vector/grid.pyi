@@ -1,0 +1,3 @@
+from .coupled import CoupledTerm
+
+class Grid(CoupledTerm): ...

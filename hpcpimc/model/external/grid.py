@@ -1,0 +1,324 @@
+"""An external potential that is given on a regular grid.
+
+A cubic spline would swing about beside the huge values within an atom's core. So it passes through
+u instead, where V = floor + scale (u + u^3 / 3). That is all but linear where particles go.
+"""
+
+import base64
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+import scipy
+
+from hpcpimc.arrays import Array
+from hpcpimc.model.external.graphene import MOST_STRAIN, nearest_sides
+from hpcpimc.model.external.survey import Landscape
+from hpcpimc.model.fields import Coupled, External, Setting
+from hpcpimc.model.landscape import NAMES
+
+MOST_POINTS, FEWEST_POINTS = 160**3, 6  # in all, and along an axis
+SCALE = 20  # over the energy of one vibration
+HIGHEST = 500  # in scales. Higher values, and those that are not numbers, are set to it.
+UNREACHED = 8  # a height over the energy of one vibration, at which the density is about e^-8
+LEVEL, NEAR = 1e-3, 0.05  # of the depth: how much the edge may vary, and differ from `outside`
+TAPER = 0.1  # of an axis, at each end
+MOST_ERROR = 0.01  # of the spline, over the energy of one vibration
+MARGIN = 16  # nodes, over which the spline forgets how its ends were continued
+
+
+class Nodes(NamedTuple):
+    """An axis that has a single node is one on which the potential does not depend."""
+
+    origin: Array
+    steps: Array
+    values: Array
+
+    def to_text(self) -> str:
+        """As a run stores it. Single precision is that of the kernels."""
+        head = np.concatenate([self.origin, self.steps, self.values.shape]).astype("<f8")
+        values = np.clip(np.nan_to_num(self.values, nan=np.inf), -1e30, 1e30).astype("<f4")
+        return base64.b64encode(head.tobytes() + values.tobytes()).decode()
+
+    @classmethod
+    def from_text(cls, text: str) -> "Nodes":
+        data = base64.b64decode(text, validate=True)
+        origin, steps, shape = np.frombuffer(data, "<f8", 9).reshape(3, 3)
+        values = np.frombuffer(data, "<f4", offset=72).reshape(shape.astype(int))
+        return cls(origin, steps, values.astype(float))
+
+
+class Axis(NamedTuple):
+    origin: float
+    step: float
+    cells: int
+    periodic: bool
+    stiffness: float = 0  # of a wall beyond either end
+
+    @property
+    def span(self) -> tuple[float, float]:
+        end = self.origin + self.cells * self.step
+        return (-math.inf, math.inf) if self.periodic else (self.origin, end)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`coefficients` are those of the B-splines: one more before the nodes, and after them."""
+
+    kernel: ClassVar[str] = "Grid"
+    axes: tuple[Axis | None, ...]
+    coefficients: Array
+    floor: float
+    scale: float
+    outside: float | None  # the value beyond its ends; or none, if particles must stay within
+
+    @property
+    def beyond(self) -> str:
+        """In words, for the log."""
+        if all(axis.periodic for axis in filter(None, self.axes)):
+            return "it repeats itself"
+        if self.outside is None:
+            return "a wall; the results are flagged if particles get there"
+        return f"the constant {self.outside:.6g}"
+
+    def at(self, points: Array) -> Array:
+        corner, walls, weights = np.zeros(points.shape[:-1], int), 0 * points[..., 0], []
+        for n, axis in enumerate(self.axes):
+            stride = self.coefficients.strides[n] // self.coefficients.itemsize
+            if not axis:
+                weights.append({0: np.ones(1)})
+                continue
+            place = (points[..., n] - axis.origin) / axis.step
+            place = place % axis.cells if axis.periodic else place
+            inside = np.clip(place, 0, axis.cells)
+            cell = np.minimum(inside.astype(int), axis.cells - 1)
+            corner += cell * stride
+            walls += axis.stiffness * (axis.step * (place - inside)) ** 2 / 2
+            weights.append({k * stride: _b_spline(inside - cell + 1 - k) for k in range(4)})
+        flat, (across, down, up) = self.coefficients.ravel(), weights
+        u = sum(
+            a * b * sum(c * flat[corner + i + j + k] for k, c in up.items())
+            for i, a in across.items()
+            for j, b in down.items()
+        )
+        return np.asarray(self.floor + self.scale * (u + u**3 / 3) + walls)
+
+    def laplacian(self) -> Coupled:
+        raise ValueError("a grid is too rough for partial averaging. Turn partial_averaging off.")
+
+
+def fit_grid(nodes: Nodes, outside: float | None, setting: Setting) -> External:
+    """Raises ValueError if the grid is too coarse or too small, or does not suit the box."""
+    if used := [NAMES[n] for n in range(setting.dimensions, 3) if nodes.values.shape[n] > 1]:
+        raise ValueError(f"the grid varies along {used[0]}, which {setting.dimensions}D lacks.")
+    axes, values = [], nodes.values
+    for n in range(3):
+        axis, values = _axis(nodes, values, n, (*setting.halves, 0, 0)[n])
+        axes.append(axis)
+    return _Fit(tuple(axes), values, setting).external(outside)
+
+
+def _axis(nodes: Nodes, values: Array, n: int, half: float) -> tuple[Axis | None, Array]:
+    """A periodic one holds a whole number of its periods in the box, and its last node once."""
+    count, origin, step = values.shape[n], float(nodes.origin[n]), float(nodes.steps[n])
+    if count == 1:
+        return None, values
+    if math.isinf(half):
+        return Axis(origin, step, count - 1, False), values
+    first, last = values.take(0, n), values.take(-1, n)
+    closes = np.allclose(first, last, rtol=1e-4, atol=1e-4 * (np.median(values) - values.min()))
+    for cells in (count - 1, count)[not closes :]:
+        repeats = max(round(2 * half / (cells * step)), 1)
+        if math.isclose(repeats * cells * step, 2 * half, rel_tol=MOST_STRAIN):
+            axis = Axis(origin, 2 * half / (repeats * cells), cells, True)
+            return axis, values.take(range(cells), n)
+    if -half <= origin and origin + (count - 1) * step <= half:
+        return Axis(origin, step, count - 1, False), values
+    period = (count - closes) * step
+    raise ValueError(
+        f"along {NAMES[n]}, the box's side of {2 * half:g} neither holds the whole grid nor is a "
+        f"multiple of its period. The nearest that is: {nearest_sides(2 * half, period)}."
+    )
+
+
+@dataclass(frozen=True)
+class _Fit:
+    axes: tuple[Axis | None, ...]
+    values: Array
+    setting: Setting
+
+    def external(self, outside: float | None) -> External:
+        if not np.ptp(self.values) > 0:
+            raise ValueError("all values of the grid are the same.")
+        if abs(self._floor) > 1e5 * self._own:
+            raise ValueError(
+                f"its values lie near {self._floor:.6g}, far from zero, as total energies do. "
+                "Subtract the energy at a large distance with `shift`."
+            )
+        grid = self._continued(self._outside(outside))
+        heights = np.minimum(self._heights(grid.outside) / grid.scale, HIGHEST)
+        u = 2 * np.sinh(np.arcsinh(1.5 * heights) / 3)
+        self._check_error(u)
+        grid = replace(grid, coefficients=_coefficients(u, self.axes))
+        centre = self._point(self._lowest)[: self.setting.dimensions]
+
+        def within_basin(points: Array) -> Array:
+            """Lower ground beyond a cage's wall would spoil the scales of its inside."""
+            return np.maximum(grid.at(points), self._basin_floor(points, grid))
+
+        return Landscape(within_basin, self.setting, centre).external(grid)
+
+    @cached_property
+    def _floor(self) -> float:
+        return float(self.values.min())
+
+    @cached_property
+    def _lowest(self) -> tuple[int, ...]:
+        return tuple(map(int, np.unravel_index(self.values.argmin(), self.values.shape)))
+
+    def _point(self, node: tuple[int, ...] | Array) -> Array:
+        pairs = zip(self.axes, node, strict=True)
+        return np.array([axis.origin + at * axis.step if axis else 0 for axis, at in pairs])
+
+    def _place(self, node: tuple[int, ...] | Array) -> str:
+        used = zip(NAMES, self._point(node), self.axes, strict=False)
+        return ", ".join(f"{name} = {round(c, 6) + 0:.4g}" for name, c, axis in used if axis)
+
+    @cached_property
+    def _own(self) -> float:
+        """The energy of the stiffest vibration, by the uncertainty principle, and with heat."""
+        quanta, hottest = [], max(self.setting.temperatures)
+        for n, axis in enumerate(self.axes):
+            if axis:
+                line = np.moveaxis(self.values, n, -1)[self._lowest[:n] + self._lowest[n + 1 :]]
+                steps = np.arange(1, len(line))
+                nodes = self._lowest[n] + np.outer([-1, 1], steps)
+                rises = line.take(nodes, mode="wrap" if axis.periodic else "clip") - self._floor
+                kinetic = max(self.setting.diffusions) / (steps * axis.step) ** 2
+                quanta.append(np.min(kinetic + np.maximum.accumulate(rises.mean(axis=0))))
+        return float(max(quanta) / 2 / math.tanh(max(quanta) / (2 * hottest)))
+
+    @cached_property
+    def _basin(self) -> Array:
+        """The nodes that a particle reaches from the lowest. A periodic axis may lead anywhere."""
+        low = self.values < self._floor + UNREACHED * self._own
+        if any(axis and axis.periodic for axis in self.axes):
+            return low
+        labels, _ = scipy.ndimage.label(low, np.ones((3, 3, 3)))
+        return np.asarray(labels == labels[self._lowest])
+
+    def _basin_floor(self, points: Array, grid: Grid) -> Array:
+        """Far above the basin, wherever the nearest node is low but cut off from it."""
+        if grid.outside is not None or self._cut_off is None:
+            return np.array(-np.inf)
+        node = [
+            np.clip(np.rint((points[..., n] - axis.origin) / axis.step), 0, axis.cells).astype(int)
+            if axis
+            else 0
+            for n, axis in enumerate(self.axes)
+        ]
+        return np.where(self._cut_off[tuple(node)], self._floor + 1e4 * self._own, -np.inf)
+
+    @cached_property
+    def _cut_off(self) -> Array | None:
+        beyond = (self.values < self._floor + UNREACHED * self._own) & ~self._basin
+        if not beyond.any():
+            return None
+        distance = scipy.ndimage.distance_transform_edt
+        return np.asarray(distance(~beyond) < distance(~self._basin))
+
+    @cached_property
+    def _edge(self) -> Array:
+        edge = np.zeros(self.values.shape, bool)
+        for n, axis in enumerate(self.axes):
+            np.moveaxis(edge, n, 0)[[0, -1]] |= bool(axis and not axis.periodic)
+        return edge
+
+    def _reached(self, outside: float | None) -> Array:
+        if outside is None:
+            return self._basin
+        return np.asarray(self.values < max(outside, self._floor) + UNREACHED * self._own)
+
+    def _outside(self, given: float | None) -> float | None:
+        """The value beyond the ends that particles reach."""
+        reached = self._reached(given) & self._edge
+        if not reached.any():
+            return None
+        edge = self.values[reached]
+        level = float(np.median(edge)) if given is None else given
+        worst = np.argwhere(reached)[np.argmax(np.abs(edge - level))]
+        misfit, depth = np.abs(edge - level).max(), level - self._floor
+        if misfit <= (LEVEL if given is None else NEAR) * depth:
+            return level
+        if given is not None:
+            raise ValueError(
+                f"at its edge, at {self._place(worst)}, the grid's {self.values[tuple(worst)]:.4g} "
+                f"is too far from the {given:g} of `outside`. Extend the grid, or give a `shift`."
+            )
+        raise ValueError(
+            f"particles reach the grid's edge, near {self._place(worst)}, where it neither rises "
+            "far enough to stop them nor is level. Extend it; or if it is near its value at a "
+            "large distance, give that as `outside`."
+        )
+
+    def _heights(self, outside: float | None) -> Array:
+        """Near an edge that is reached, they turn smoothly into the value outside."""
+        heights = self.values - self._floor
+        if outside is None:
+            return heights
+        kept = np.ones_like(heights)
+        for n, axis in enumerate(self.axes):
+            for end in (0, -1) if axis and not axis.periodic else ():
+                if self._reached(outside).take(end, n).any():
+                    t = np.minimum(np.linspace(-end, 1 + end, heights.shape[n]) / TAPER, 1)
+                    kept *= (t**3 * (10 - 15 * t + 6 * t**2)).reshape(-1, *[1] * (2 - n))
+        return np.asarray(kept * heights + (1 - kept) * (outside - self._floor))
+
+    def _continued(self, outside: float | None) -> Grid:
+        """With no value outside, a soft wall brings back any stray, which a run then counts."""
+        axes = [
+            axis._replace(stiffness=2 * self._own * (16 / (axis.cells * axis.step)) ** 2)
+            if axis and outside is None
+            else axis
+            for axis in self.axes
+        ]
+        return Grid(tuple(axes), np.empty(0), self._floor, SCALE * self._own, outside)
+
+    def _check_error(self, u: Array) -> None:
+        """A cubic spline's mean error is 1/720 of the fourth difference of its values."""
+        weights = np.exp(-(self.values - self._floor) / self._own) * self._basin
+        errors = np.zeros_like(u)
+        for n, axis in enumerate(self.axes):
+            if axis:
+                padded = _padded(u, n, (2, 2), axis.periodic)
+                errors += SCALE * np.abs(np.diff(padded, 4, axis=n)) / 720
+        if np.average(errors, weights=weights) > MOST_ERROR:
+            worst = np.unravel_index(np.argmax(errors * weights), u.shape)
+            raise ValueError(
+                f"the grid is too coarse or too noisy near {self._place(np.array(worst))}, where "
+                "particles go. Refine it, and remove any hole within an atom's core."
+            )
+
+
+def _padded(values: Array, n: int, widths: tuple[int, int], periodic: bool) -> Array:
+    padding = [widths if axis == n else (0, 0) for axis in range(3)]
+    if periodic:
+        return np.pad(values, padding, "wrap")
+    return np.pad(values, padding, "reflect", reflect_type="odd")
+
+
+def _coefficients(u: Array, axes: tuple[Axis | None, ...]) -> Array:
+    for n, axis in enumerate(axes):
+        if axis:
+            padded = _padded(u, n, (MARGIN, MARGIN), axis.periodic)
+            kept = range(MARGIN - 1, MARGIN + axis.cells + 2)
+            u = scipy.ndimage.spline_filter1d(padded, 3, n).take(kept, n)
+    return np.ascontiguousarray(u, np.float32)
+
+
+def _b_spline(t: Array) -> Array:
+    return np.asarray(
+        (np.maximum(2 - np.abs(t), 0) ** 3 - 4 * np.maximum(1 - np.abs(t), 0) ** 3) / 6
+    )

@@ -1,0 +1,85 @@
+"""Whether particles stay on their surface, in their pore, or within their grid."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from hpcpimc.job.spec import ANY_SHAPE
+from hpcpimc.kernels.estimator import Estimator
+from hpcpimc.kernels.estimators import film as kernels
+from hpcpimc.model.external.grid import Grid
+from hpcpimc.observables.base import Check, Findings, Observable, Quantity, Role
+
+MOST_VAPOUR = 1e-3  # of the particles
+MOST_OFF_GRID = 3e-4  # of the beads
+
+
+class Height(Observable):
+    kernel, serves = kernels.Height, ANY_SHAPE
+    quantities = {"mean_square_height": Quantity("Mean square height", "Å²", Role.WITNESS)}
+
+    def applies(self) -> bool:
+        return self.system.is_film or self.system.on_surface
+
+    def estimator(self) -> Estimator:
+        path = self.job.path
+        return kernels.Height(self.labels, path.blur.mean() if path.modes and path.averaged else 0)
+
+
+class Vapour(Observable):
+    kernel, per_species = kernels.LidEnergy, False
+
+    def applies(self) -> bool:
+        return bool(self.job.lid)
+
+    def estimator(self) -> Estimator:
+        return kernels.LidEnergy(self.labels, self.job.lid)
+
+    def warnings(self, ladder: Sequence[Findings]) -> Iterator[tuple[str, str]]:
+        """By the virial theorem, an ideal gas of n atoms gives the lid an energy of n T / power."""
+        lid, count = self.job.lid, self.system.count
+        assert lid
+        shares = {
+            each.temperature: lid.power
+            * each.samples.means["lid_energy"]
+            / each.temperature
+            / count
+            for each in ladder
+        }
+        if hot := [f"{each:.4g}" for each in shares if shares[each] > MOST_VAPOUR]:
+            yield (
+                "presses-on-confinement",
+                f"The film evaporates at T = {', '.join(hot)}: up to about "
+                f"{min(max(shares.values()), 1):.1%} of it is vapour that presses on the "
+                f"confinement, so the results depend on system.confinement.radius "
+                f"({lid.radius:g}). Quote that with them, or lower the temperature.",
+            )
+
+
+class OffGrid(Observable):
+    """For each species whose grid has no value outside."""
+
+    serves, per_species = ANY_SHAPE, False
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        system, endless = self.system, (-math.inf, math.inf)
+        kinds = zip(self.job.scales.externals, system.labels, system.suffixes, strict=True)
+        for external, labels, suffix in kinds:
+            grid = external.coupled if external else None
+            if isinstance(grid, Grid) and grid.outside is None:
+                spans = [axis.span if axis else endless for axis in grid.axes]
+                yield suffix, kernels.OffGrid(labels, spans)
+
+
+def _if_off_grid(found: Findings) -> Iterable[str]:
+    shares = [mean for name, mean in found.samples.means.items() if name.startswith("off_grid")]
+    return found.observables if max(shares, default=0) > MOST_OFF_GRID else ()
+
+
+LEFT_GRID = Check(
+    "particles left the grid",
+    "The potential there is unknown, and a wall stood in for it: extend the grid, or give the "
+    "value `outside` it.",
+    _if_off_grid,
+    stage=2,
+    gravity=2,
+)
