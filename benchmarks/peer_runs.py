@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -56,9 +57,18 @@ def state_of(paths: Paths, is_open: bool = False) -> str:
 
 
 def run_peer(
-    executable: Path, workload: Workload, state: str, seed: int, seconds: float
+    executable: Path,
+    workload: Workload,
+    state: str,
+    seed: int,
+    seconds: float,
+    more: Path | None = None,
 ) -> tuple[Array, float]:
-    """An atom's energy at each step, and the CPU time of a step. It measures nothing else."""
+    """An atom's energy at each step, and the CPU time of a step.
+
+    It measures nothing else, unless it is to save `more` there: a pore's profile, and the
+    thermodynamic and potential energies.
+    """
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "OUTPUT")
         output.mkdir()
@@ -66,9 +76,16 @@ def run_peer(
         command = [str(executable), *workload.options.split(), "-P", str(workload.beads)]
         command += ["-s", "state", "-e", "virial", "-p", str(seed)]
         command += ["-E", "20", "-S", "100000000", "--bin_size", "1"]
+        command += ["-e", "radial density"] * bool(more)
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
             stored = times_of_bins(process, seconds)
-        energies = read_column(next(output.glob("ce-virial-*")), "E/N", len(stored) - 1)
+        column = partial(read_column, next(output.glob("ce-virial-*")), bins=len(stored) - 1)
+        energies = column("E/N")
+        if more:
+            rows = next(output.glob("ce-radial-*")).read_text().splitlines()[3:][: len(energies)]
+            totals = {"energy": column("E_th"), "potential_energy": column("V_op/N")}
+            totals["energy"] /= workload.job["system"]["particles"][0]["count"]
+            np.savez(more, profile=np.loadtxt(rows), virial=energies, **totals)
     return energies, (stored[-1] - stored[0]) / (len(stored) - 1)
 
 

@@ -53,6 +53,23 @@ WORKLOADS = {
     "bulk": Workload(BULK, 200, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 30 -V 30"),
 }
 
+WALL = {"radius": 6, "density": 0.078, "epsilon": 10.22, "sigma": 2.628}
+PORE = Workload(
+    {
+        "system": {
+            "particles": [{"species": "He4", "count": 30}],
+            "pair_potential": "aziz-1979",
+            "external_potential": {"type": "cylinder", **WALL},
+            "box": {"lengths": [12, 12, 20], "periodic": ["z"]},
+        },
+        "temperatures": 2.0,
+    },
+    160,
+    f"{PEER} -T 2 -N 30 -b cylinder -r 6 --Lx 12 --Ly 12 --Lz 20 -X lj_tube -l 10 "
+    + "-u -20 -M 26 -V 26 "
+    + " ".join(f"--lj_cyl_{key} {WALL[key]}" for key in ("density", "epsilon", "sigma")),
+)
+
 HYDROGEN: dict[str, Any] = {
     "system": {"particles": [{"species": "H2", "count": 13}]},
     "path": {"action": "chin"},

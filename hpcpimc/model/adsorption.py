@@ -35,6 +35,9 @@ def _layer(scales: Scales, random: np.random.Generator) -> Array | None:
         sites = close_packed(count, 2, random) * (scales.spacing or 1)
     elif scales.open_axes and scales.lengths:
         sites, spacing = box_lattice(count, scales.periods)
+        turned, its_spacing = box_lattice(count, scales.periods[::-1])
+        if its_spacing > spacing:
+            sites, spacing = turned[:, ::-1], its_spacing
         if spacing < CLOSEST * scales.largest("size"):
             return None
     else:

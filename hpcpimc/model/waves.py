@@ -9,6 +9,7 @@ import numpy as np
 from hpcpimc.arrays import Array
 
 MOST_VECTORS = 500_000  # that are searched for a box's shells
+SAME_LENGTH = 3e-4  # the relative difference within which a film's vectors share a shell
 
 
 def most_wavenumber(periods: Sequence[float]) -> float:
@@ -38,6 +39,9 @@ def wave_shells(
     norms = np.round(np.sqrt((vectors**2).sum(axis=1)) / least, 9) * least
     within = norms <= max(highest, least) * (1 + 1e-8)
     present, shell = np.unique(norms[within], return_inverse=True)
+    if math.inf in lengths:  # sides that were rounded would split the peaks of a substrate
+        begins = np.diff(present, prepend=-1) > SAME_LENGTH * present
+        present, shell = present[begins], np.cumsum(begins)[shell] - 1
     if len(present) > count + 1:
         single = count // 4 + 1
         edges = np.linspace(present[single], present[-1], count + 2 - single)[1:-1]

@@ -130,9 +130,10 @@ class SuperfluidDensity(CurveDescription):
 
 def _if_escaped(found: Findings) -> Iterable[str]:
     job, means = found.job, found.samples.means
-    if not job.scales.lets_escape or job.lid:
+    if not job.scales.lets_escape or job.lid or not job.scales.open_axes:
         return ()
-    reach = job.scales.external.extent if job.scales.external else 0
+    region = job.scales.external.region if job.scales.external else ()
+    reach = max(abs(end) for axis in job.scales.open_axes for end in region[axis]) if region else 0
     limits = {"mean_square_radius": job.extent, "mean_square_height": reach}
     escaped = any(name in means and means[name] > limit**2 for name, limit in limits.items())
     return found.observables if escaped else ()

@@ -7,8 +7,8 @@ from hpcpimc.errors import InputError
 from hpcpimc.model.external.cylinder import Cylinder
 from hpcpimc.model.external.graphene import Graphene, Graphite
 from hpcpimc.model.external.program import Program
+from hpcpimc.model.film_tail import film_tail
 from hpcpimc.model.formula import FUNCTIONS, Formula
-from hpcpimc.observables.tail import film_tail
 from tests.exact import surfaces
 from tests.external.systems import CORRUGATED, PORE, archive, formula, helium, model, sheet, wire
 from tests.systems import diffusion, read_request
@@ -125,7 +125,7 @@ def test_a_grid_repeats_itself_along_periodic_axes(tmp_path):
         grid = archive(tmp_path, ripples, x=x, z=np.linspace(-5, 5, 81))
         found = external_of(model(grid, box=box)).at(points)
         assert found == pytest.approx(ripples(*points.T[::2]), abs=1e-3)
-    with pytest.raises(InputError, match="side of 5 neither holds.* 4 or 6"):
+    with pytest.raises(InputError, match=r"side of 5 neither holds.* 4 or 6"):
         read_request(
             model(archive(tmp_path, ripples, x=x + 9, z=np.arange(-5, 6)), box=box | {"lengths": 5})
         )
@@ -139,7 +139,7 @@ def test_what_lies_outside_a_grid_is_never_guessed(tmp_path):
 
     far = np.array([[50.0, 0], [-20, 99]])
     assert well(7).at(far) == pytest.approx(0, abs=0.005) and not well(7).confining
-    with pytest.raises(InputError, match="particles reach the grid's edge, near .*`outside`"):
+    with pytest.raises(InputError, match=r"particles reach the grid's edge, near .*`outside`"):
         well(2.5)
     assert well(2.5, outside=0).at(far) == pytest.approx(0, abs=1e-5)
     with pytest.raises(InputError, match="too far from the 0 of `outside`"):

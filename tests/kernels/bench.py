@@ -81,9 +81,8 @@ PAIR_FORMULAS = {
 
 
 def cage(folder):
-    """It is too small for five atoms, so that some beads lie beyond it."""
-    x, y, z = np.ogrid[-2.6:2.6:31j, -3:3:29j, -3:3:27j]
-    values = (x**2 + y**2 + z**2 + x * y + np.sin(y * z)) * 15
+    x, y, z = np.ogrid[-7:7:41j, -7:7:39j, -6:6:37j]
+    values = (x**2 + y**2 + z**2 + x * y + np.sin(y * z / 3)) * 1.5
     np.savez(f"{folder}/cage.npz", x=x, y=y, z=z, values=values)
     return f"{folder}/cage.npz"
 

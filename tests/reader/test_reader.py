@@ -44,8 +44,10 @@ def test_a_resolved_job_reads_back_unchanged(path):
 
 def test_every_curve_has_an_estimator(read):
     rotor = "system.particles=[{species: He4, count: 3}, {species: CO, count: 1}]"
-    job = read(MINIMAL, rotor, f"measure={[each.word for each in CURVES if each.word]}").job
-    stored = {name.partition(".")[0] for name in Measurements(job).columns["curves"]}
+    words = [each.word for each in CURVES if each.word not in ("", "profile")]
+    jobs = [(rotor, f"measure={words}"), ("system.external_potential=graphene", "measure=profile")]
+    curves = (Measurements(read(MINIMAL, *keys).job).columns["curves"] for keys in jobs)
+    stored = {name.partition(".")[0] for names in curves for name in names}
     assert stored == {each.name for each in CURVES if each.word}
 
 

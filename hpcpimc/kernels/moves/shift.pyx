@@ -84,6 +84,15 @@ cdef class CycleShift(Shift):
         return self.try_configuration()
 
 
+cdef class LateralShift(CycleShift):
+    """Shifts a cycle along a surface, and not along z."""
+
+    cdef Point draw_step(self, double share) noexcept nogil:
+        cdef Point step = CycleShift.draw_step(self, share)
+        step.z = 0
+        return step
+
+
 cdef class Leap(CycleShift):
     """Shifts the rings of a cluster's vapour and surface, by `step` or up to 8 times less.
 

@@ -11,3 +11,4 @@ cdef class Staging(Move):
     cdef int* order  # of the labels
 
     cdef void regrow(self, int bead, int pieces) noexcept nogil
+    cdef void propose(self, int start, int end) noexcept nogil

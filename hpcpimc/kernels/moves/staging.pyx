@@ -41,10 +41,13 @@ cdef class Staging(Move):
         self.paths.trace(self.segment, bead, layers)
         for piece in range(pieces):
             start, end = piece * layers // pieces, (piece + 1) * layers // pieces
-            self.paths.draw_bridge(self.segment, start, end, self.random)
+            self.propose(start, end)
         self.action.weigh(self.segment)
         for piece in range(pieces):
             start, end = piece * layers // pieces, (piece + 1) * layers // pieces
             self.counts[ACCEPTED] += self.decide(start + 1, end, 0)
         self.counts[TRIED] += pieces
         self.action.commit(self.segment)
+
+    cdef void propose(self, int start, int end) noexcept nogil:
+        self.paths.draw_bridge(self.segment, start, end, self.random)

@@ -10,7 +10,6 @@ from functools import partial
 from typing import ClassVar
 
 import numpy as np
-import scipy
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.citation import Citation
@@ -70,11 +69,13 @@ class Graphene(Substrate):
 
     def __call__(self, r: Array) -> Array:
         """The mean over the plane, at the height r."""
+        from scipy.special import zeta
+
         height = np.maximum(r, 1e-9) / SHEET_SPACING
 
         def over_sheets(power: int) -> Array:
             if self.sheets == "graphite":
-                total = scipy.special.zeta(power, height)
+                total = zeta(power, height)
             else:
                 total = sum((height + n) ** -power for n in range(int(self.sheets)))
             return np.asarray((self.sigma / SHEET_SPACING) ** power * total)
@@ -117,7 +118,9 @@ class Graphene(Substrate):
         return Corrugation(periods, shells, amplitudes)
 
     def _amplitude(self, wavenumber: float, z: Array) -> Array:
-        ratio, bessel = wavenumber * self.sigma**2 / (2 * z), scipy.special.kv
+        from scipy.special import kv as bessel
+
+        ratio = wavenumber * self.sigma**2 / (2 * z)
         repulsion = ratio**5 * bessel(5, wavenumber * z) / 30
         return np.asarray(self._strength * (repulsion - 2 * ratio**2 * bessel(2, wavenumber * z)))
 

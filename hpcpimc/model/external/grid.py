@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-import scipy
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.external.graphene import MOST_STRAIN, nearest_sides
@@ -157,10 +156,9 @@ class _Fit:
                 f"its values lie near {self._floor:.6g}, far from zero, as total energies do. "
                 "Subtract the energy at a large distance with `shift`."
             )
+        self._check_error(self._compressed(self.values - self._floor))
         grid = self._continued(self._outside(outside))
-        heights = np.minimum(self._heights(grid.outside) / grid.scale, HIGHEST)
-        u = 2 * np.sinh(np.arcsinh(1.5 * heights) / 3)
-        self._check_error(u)
+        u = self._compressed(self._heights(grid.outside))
         grid = replace(grid, coefficients=_coefficients(u, self.axes))
         centre = self._point(self._lowest)[: self.setting.dimensions]
 
@@ -203,10 +201,12 @@ class _Fit:
     @cached_property
     def _basin(self) -> Array:
         """The nodes that a particle reaches from the lowest. A periodic axis may lead anywhere."""
+        from scipy.ndimage import label
+
         low = self.values < self._floor + UNREACHED * self._own
         if any(axis and axis.periodic for axis in self.axes):
             return low
-        labels, _ = scipy.ndimage.label(low, np.ones((3, 3, 3)))
+        labels, _ = label(low, np.ones((3, 3, 3)))
         return np.asarray(labels == labels[self._lowest])
 
     def _basin_floor(self, points: Array, grid: Grid) -> Array:
@@ -223,10 +223,11 @@ class _Fit:
 
     @cached_property
     def _cut_off(self) -> Array | None:
+        from scipy.ndimage import distance_transform_edt as distance
+
         beyond = (self.values < self._floor + UNREACHED * self._own) & ~self._basin
         if not beyond.any():
             return None
-        distance = scipy.ndimage.distance_transform_edt
         return np.asarray(distance(~beyond) < distance(~self._basin))
 
     @cached_property
@@ -286,6 +287,11 @@ class _Fit:
         ]
         return Grid(tuple(axes), np.empty(0), self._floor, SCALE * self._own, outside)
 
+    def _compressed(self, heights: Array) -> Array:
+        """The u of each height above the floor."""
+        scaled = np.minimum(heights / (SCALE * self._own), HIGHEST)
+        return np.asarray(2 * np.sinh(np.arcsinh(1.5 * scaled) / 3))
+
     def _check_error(self, u: Array) -> None:
         """A cubic spline's mean error is 1/720 of the fourth difference of its values."""
         weights = np.exp(-(self.values - self._floor) / self._own) * self._basin
@@ -294,7 +300,7 @@ class _Fit:
             if axis:
                 padded = _padded(u, n, (2, 2), axis.periodic)
                 errors += SCALE * np.abs(np.diff(padded, 4, axis=n)) / 720
-        if np.average(errors, weights=weights) > MOST_ERROR:
+        if max(np.average(errors, weights=weights), errors[self._lowest] / 3) > MOST_ERROR:
             worst = np.unravel_index(np.argmax(errors * weights), u.shape)
             raise ValueError(
                 f"the grid is too coarse or too noisy near {self._place(np.array(worst))}, where "
@@ -310,11 +316,13 @@ def _padded(values: Array, n: int, widths: tuple[int, int], periodic: bool) -> A
 
 
 def _coefficients(u: Array, axes: tuple[Axis | None, ...]) -> Array:
+    from scipy.ndimage import spline_filter1d
+
     for n, axis in enumerate(axes):
         if axis:
             padded = _padded(u, n, (MARGIN, MARGIN), axis.periodic)
             kept = range(MARGIN - 1, MARGIN + axis.cells + 2)
-            u = scipy.ndimage.spline_filter1d(padded, 3, n).take(kept, n)
+            u = spline_filter1d(padded, 3, n).take(kept, n)
     return np.ascontiguousarray(u, np.float32)
 
 

@@ -102,9 +102,12 @@ class Landscape:
             raise ValueError("it has no well: it keeps falling away from the origin.")
         distances = max(1, np.abs(centre).max()) * np.geomspace(1e-5, 1e-8, 4)
         around = self._at(centre + np.multiply.outer(distances, self._neighbours))
+        if np.isinf(around[0]).any():
+            raise _abrupt(centre)
         if any(map(plunges, around.T)):
             raise _unbounded(f"towards {_place(centre)}")
-        return np.asarray(np.where(np.abs(centre) > 1e-7, centre, 0))
+        rounded = np.where(np.abs(centre) > 1e-7, centre, 0)
+        return np.asarray(rounded if np.isfinite(self._at(rounded)) else centre)
 
     def _descend(self, points: Array) -> Array:
         """Each point takes its best step. Steps grow while they succeed, and else shrink."""
@@ -221,10 +224,7 @@ class Landscape:
             start, end = np.where(early, start, middle), np.where(early, middle, end)
         low = np.minimum(first, last) - self._bottom < 20 * self._energy
         if (steps := low & (np.maximum(*jumps) > 1e-2 * self._energy)).any():
-            raise ValueError(
-                f"the potential jumps, or is not a finite number, near {_place(start[steps][0])}, "
-                "where a particle can go. Smooth it there, or add a wall before that point."
-            )
+            raise _abrupt(start[steps][0])
 
 
 def _place(point: Array) -> str:
@@ -235,4 +235,11 @@ def _unbounded(where: str) -> ValueError:
     return ValueError(
         f"the potential falls without bound {where}, so there is no equilibrium. Check its "
         "signs, or add a term that stops the fall."
+    )
+
+
+def _abrupt(point: Array) -> ValueError:
+    return ValueError(
+        f"the potential jumps, or is not a finite number, near {_place(point)}, where a particle "
+        "can go. Smooth it there, or add a wall before that point."
     )

@@ -4,6 +4,7 @@ from hpcpimc.job.spec import Job
 from hpcpimc.sampling.moves import (
     ends,
     fourier,
+    lateral,
     multigrid,
     rotor,
     shift,
@@ -19,12 +20,14 @@ from hpcpimc.sampling.moves.base import MoveDescription
 MOVES: list[type[MoveDescription]] = [
     ends.Ends,
     staging.Staging,
+    lateral.LateralStaging,
     staging.Bisection,
     multigrid.Local,
     multigrid.VCycle,
     multigrid.WCycle,
     fourier.Modes,
     shift.Shift,
+    lateral.LateralShift,
     shift.Leap,
     shift.SystemShift,
     rotor.Spin,

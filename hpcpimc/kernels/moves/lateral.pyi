@@ -1,0 +1,3 @@
+from hpcpimc.kernels.moves.staging import Staging
+
+class LateralStaging(Staging): ...
