@@ -78,6 +78,7 @@ benchmark: build
 	$(RUN) python -m benchmarks.far_pairs
 	$(RUN) python -m benchmarks.start_up
 	$(RUN) python -m benchmarks.potentials
+	$(RUN) python -m benchmarks.surfaces
 	$(RUN) python -m benchmarks.scaling
 	$(RUN) python -m benchmarks.tempering
 	$(RUN) python -m benchmarks.balance

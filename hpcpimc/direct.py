@@ -14,6 +14,8 @@ from hpcpimc.error_bars.estimate import Estimate
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.mpi import join_world
+from hpcpimc.model.external.grid import Grid
+from hpcpimc.model.fields import nearest_image
 from hpcpimc.observables.reweighting import LEAST_SIGN, SMALL_SIGN
 from hpcpimc.observables.tail import tail_energy
 from hpcpimc.reader.requests import Source, read_requests
@@ -233,6 +235,12 @@ def _positions(job: Job, name: str, given: Any) -> Array:
             f"{name} lies beyond where particles go at this temperature, and so beyond the fit of "
             "the external potential. Use bridge_average for so far a tail."
         )
+    for external, labels in zip(job.scales.externals, job.system.labels, strict=True):
+        if external and isinstance(external.coupled, Grid):
+            low, high = np.transpose(external.coupled.spans[: job.system.dimensions])
+            points = nearest_image(positions[labels], job.scales.lengths)
+            if np.any((points < low) | (points > high)):
+                raise InputError(f"{name} lies beyond the grid of the external potential.")
     return positions
 
 

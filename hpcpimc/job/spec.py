@@ -403,11 +403,16 @@ class Job:
         return self.asks_for_weights or by_default or sampling.triplets
 
     @cached_property
+    def wells_by_kind(self) -> list[dict[str, Wells]]:
+        axes, hottest = self.scales.open_axes, self.temperatures[-1]
+        return [find_wells(e, axes, hottest) if e and axes else {} for e in self.scales.externals]
+
+    @cached_property
     def wells(self) -> dict[str, Wells]:
-        scales, found = self.scales, dict[str, Wells]()
-        for external in scales.distinct_externals if scales.open_axes else ():
-            found |= find_wells(external, scales.open_axes, self.temperatures[-1])
-        return found
+        """Along each coordinate, those of the kind that has the highest barrier."""
+        named = [each for own in self.wells_by_kind for each in own.items()]
+        highest = dict(sorted(named, key=lambda each: each[1].height))
+        return {name: highest[name] for name, _ in named}
 
     @property
     def lid(self) -> Confinement | None:

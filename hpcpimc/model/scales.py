@@ -44,7 +44,8 @@ class Scales:
             max(own, key=lambda each: each.frequency),
             fields=tuple(field for each in own for field in each.fields),
             extent=max(extents),
-            confining=all(each.confining for each in own) and (self.holds_together or not loose),
+            confining=all(each.confining for each in own)
+            and (self.holds_together or self.is_enclosed or not loose),
             isotropic=all(each.isotropic for each in own),
             region=tuple(zip(ends[..., 0].min(axis=0), ends[..., 1].max(axis=0), strict=True)),
         )

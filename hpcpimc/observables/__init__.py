@@ -64,6 +64,7 @@ OBSERVABLES: list[type[Observable]] = [
     film.Height,
     film.Vapour,
     film.OffGrid,
+    position.SpeciesWells,
 ]
 CURVES: list[type[CurveDescription]] = [
     exchange.Cycles,

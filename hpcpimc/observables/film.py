@@ -1,7 +1,8 @@
 """Whether particles stay on their surface, in their pore, or within their grid."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
 
 from hpcpimc.job.spec import ANY_SHAPE
 from hpcpimc.kernels.estimator import Estimator
@@ -56,18 +57,17 @@ class Vapour(Observable):
 
 
 class OffGrid(Observable):
-    """For each species whose grid has no value outside."""
+    """For each species whose grid has an end beyond which the potential is unknown."""
 
     serves, per_species = ANY_SHAPE, False
 
     def estimators(self) -> Iterator[tuple[str, Estimator]]:
-        system, endless = self.system, (-math.inf, math.inf)
+        system = self.system
         kinds = zip(self.job.scales.externals, system.labels, system.suffixes, strict=True)
         for external, labels, suffix in kinds:
             grid = external.coupled if external else None
-            if isinstance(grid, Grid) and grid.outside is None:
-                spans = [axis.span if axis else endless for axis in grid.axes]
-                yield suffix, kernels.OffGrid(labels, spans)
+            if isinstance(grid, Grid) and np.isfinite(grid.spans).any():
+                yield suffix, kernels.OffGrid(labels, grid.spans)
 
 
 def _if_off_grid(found: Findings) -> Iterable[str]:

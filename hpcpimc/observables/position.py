@@ -32,6 +32,24 @@ class Position(Observable):
         return axis in self.job.wells or bool(umbrella and umbrella.axis == axis)
 
 
+class SpeciesWells(Observable):
+    """One species that crosses its barriers freely must not hide another that is stuck."""
+
+    serves = ANY_SHAPE
+
+    def applies(self) -> bool:
+        return bool(self.suffix and self.job.wells)
+
+    def stored_names(self) -> list[str]:
+        return [f"beyond_barrier{ending}" for ending, _ in self.estimators()]
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        for axis, wells in self.job.wells_by_kind[self.kinds[0]].items():
+            for n, barrier in enumerate(wells.barriers):
+                kernel = kernels.BeyondBarrier(self.labels, "rxyz".index(axis) - 1, barrier)
+                yield f"_{axis}{n}{self.suffix}", kernel
+
+
 class OneBodyCurve(CurveDescription):
     """A curve that is reliable only if the particles have tried each well."""
 
@@ -46,7 +64,9 @@ class OneBodyCurve(CurveDescription):
 
 def _if_rare(found: Findings) -> Iterator[str]:
     for axis, wells in found.job.wells.items():
-        barriers = (f"beyond_barrier_{axis}{n}" for n in range(len(wells.barriers)))
+        barriers = (
+            name for name in found.samples.means if name.startswith(f"beyond_barrier_{axis}")
+        )
         if any(map(found.samples.is_rare, barriers)):
             alike = wells.mirrored and found.job.system.count == 1
             yield from [f"mean_{axis}"] if alike else found.observables

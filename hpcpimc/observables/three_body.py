@@ -35,5 +35,7 @@ class ThreeBodyEnergy(Observable):
         yield (
             "three-body-apart",
             "The energy does not include three_body_energy: add the two. The paths do not feel "
-            "that term, so the pressure and all other results are without it.",
+            "that term, so the pressure and all other results are without it."
+            + " With open axes, it has no tail correction."
+            * self.system.is_film,
         )

@@ -1,9 +1,11 @@
 """Fits the external potential of each species, and refuses one that does not suit the job."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from hpcpimc.arrays import Array
 from hpcpimc.job.spec import System
 from hpcpimc.model.edges import Edge
 from hpcpimc.model.external.graphene import HELIUM
@@ -14,7 +16,7 @@ from hpcpimc.model.external.substrate import Substrate
 from hpcpimc.model.external.survey import survey
 from hpcpimc.model.fields import External, Setting
 from hpcpimc.model.formula import Formula
-from hpcpimc.model.landscape import NAMES, is_separable
+from hpcpimc.model.landscape import DECADES, NAMES, RADII, is_separable, plunges
 from hpcpimc.model.potentials.simple import Coulomb, Harmonic, Polynomial
 from hpcpimc.model.registry import SHEETS, built_in
 from hpcpimc.model.scales import Kinds, Scales
@@ -84,6 +86,10 @@ def _fit(described: Description, setting: Setting) -> External | None:
     if described["type"] == "expression":
         variables = NAMES[: setting.dimensions] + "r"
         formula = Formula(described["formula"], variables, described["constants"])
+        if axis := _walled_axis(formula, setting):  # a root is undefined below the wall
+            text = re.sub(rf"\b{axis}\b", f"(sqrt({axis})^2)", formula.text)
+            described = described | {"formula": text}
+            formula = Formula(text, variables, described["constants"])
         couples = not is_separable(formula) or (is_film and "r" in formula.used)
         if couples and setting.dimensions > 1:
             return survey(Program.of(formula, setting.dimensions), setting)
@@ -98,6 +104,18 @@ def _fit(described: Description, setting: Setting) -> External | None:
         if setting.lengths:
             raise ValueError("a singular centre is not available in a box. Soften it.") from None
         return None
+
+
+def _walled_axis(formula: Formula, setting: Setting) -> str:
+    """A film's open axis, if the potential rises without bound as that falls to 0, as z^-9 does.
+
+    The formula means nothing on the other side.
+    """
+    names = [name for name, side in zip(NAMES, setting.lengths, strict=False) if math.isinf(side)]
+    if len(names) != 1:
+        return ""
+    point: dict[str, Array | float] = dict.fromkeys(NAMES, min(setting.lengths) / 7)
+    return names[0] * plunges(-formula(**point | {names[0]: RADII[0] * DECADES}))
 
 
 def check_film(system: System, scales: Scales) -> None:

@@ -59,6 +59,7 @@ def _profile(given: list[float] | None, job: spec.Job) -> tuple[float, float] | 
     low, high = external.region[axes[0]]
     if len(axes) > 1:
         low, high = 0, max(abs(end) for axis in axes for end in external.region[axis])
+        high = external.extent if job.scales.edge else high  # the corners of hard walls
         if given and given[0] < 0:
             raise JobKeyError(("histograms", "profile"), "a distance from the axis starts at 0.")
     low, high = given or (rounded(low, 3), rounded(high, 3))

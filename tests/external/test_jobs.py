@@ -219,3 +219,14 @@ def test_a_run_on_a_grid_resumes_and_opens_without_its_file(tmp_path):
     assert 'pbc="T T F"' in (tmp_path / "run" / "paths.xyz").read_text()
     assert results.plot("profile").axes[0].get_xlabel() == "z"
     assert results.plot("planar_density").axes[0].get_ylim()[0] < -1.5
+
+
+@pytest.mark.parametrize("own", [[], [{"on": "X", "potential": formula("x^2 / 2")}]])
+def test_a_light_species_does_not_hide_that_a_heavy_one_is_stuck(own):
+    job = with_keys(model("30 * (x^2 - 1)^2 + x / 2", 1), external_potentials=own)
+    job["system"]["particles"] = [
+        {"species": "X", "count": 1, "mass": 0.02},
+        {"species": "A", "count": 1, "mass": 20},
+    ]
+    found = hpcpimc.run(for_sweeps(job, 1000, 300)).results[0].observables
+    assert "tunnelling too rare" in found["energy"].problems

@@ -125,7 +125,7 @@ def test_a_grid_repeats_itself_along_periodic_axes(tmp_path):
         grid = archive(tmp_path, ripples, x=x, z=np.linspace(-5, 5, 81))
         found = external_of(model(grid, box=box)).at(points)
         assert found == pytest.approx(ripples(*points.T[::2]), abs=1e-3)
-    with pytest.raises(InputError, match=r"side of 5 neither holds.* 4 or 6"):
+    with pytest.raises(InputError, match=r"side of 5 is no multiple.* 4 or 6"):
         read_request(
             model(archive(tmp_path, ripples, x=x + 9, z=np.arange(-5, 6)), box=box | {"lengths": 5})
         )
@@ -142,8 +142,36 @@ def test_what_lies_outside_a_grid_is_never_guessed(tmp_path):
     with pytest.raises(InputError, match=r"particles reach the grid's edge, near .*`outside`"):
         well(2.5)
     assert well(2.5, outside=0).at(far) == pytest.approx(0, abs=1e-5)
-    with pytest.raises(InputError, match="too far from the 0 of `outside`"):
+    with pytest.raises(InputError, match="too far from the 0 outside"):
         well(1.5, outside=0)
+
+
+def test_a_well_near_the_end_of_a_grid_keeps_its_depth(tmp_path):
+    z = np.arange(2.2, 25, 0.025)
+    grid = archive(tmp_path, Graphene(), z=z)
+    found = external_of(helium(grid, sheet()))
+    assert found.at(np.outer(z, [0, 0, 1])) == pytest.approx(Graphene()(z), abs=0.05)
+    assert found.coupled.spans[2] == (2.2, np.inf)  # a run counts the beads below it
+
+
+def test_a_lone_well_is_not_repeated_in_a_box_that_happens_to_fit(tmp_path):
+    grid = archive(tmp_path, lambda x: -20 * np.exp(-(x**2)), x=np.linspace(-5, 5, 101))
+    with pytest.raises(InputError, match="one well or a row of them"):
+        read_request(model(grid, 1, {"lengths": 20}))
+    lone = external_of(model(grid | {"outside": 0}, 1, {"lengths": 20}))
+    assert lone.at(np.array([[0], [9.9]])) == pytest.approx([-20, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["300 * (2.5/z)^9 - 600 * (2.5/z)^3", "(2.5/z)^10 * (300 + 9 * cos(pi * x)) - 600 * (2.5/z)^4"],
+)
+def test_a_film_stays_above_a_wall_at_the_origin(text):
+    job = read_request(helium(formula(text), {"lengths": [8, 8, 20], "periodic": ["x", "y"]})).job
+    external = job.scales.external
+    assert 2.4 < external.centre[2] < 2.8 and external.region[2][0] > 0 and not job.wells
+    assert external.at(np.array([0.5, 0, 2.5])) == pytest.approx(-300, abs=0.01)
+    assert external.at(np.array([0.5, 0, -2.5])) > 1e4 and job.lid
 
 
 @pytest.mark.parametrize("periods", [(14.0, 15.0), (14.0,)])

@@ -6,7 +6,7 @@ u instead, where V = floor + scale (u + u^3 / 3). That is all but linear where p
 
 import base64
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -23,7 +23,8 @@ SCALE = 20  # over the energy of one vibration
 HIGHEST = 500  # in scales. Higher values, and those that are not numbers, are set to it.
 UNREACHED = 8  # a height over the energy of one vibration, at which the density is about e^-8
 LEVEL, NEAR = 1e-3, 0.05  # of the depth: how much the edge may vary, and differ from `outside`
-TAPER = 0.1  # of an axis, at each end
+RIM = 0.01  # of the depth: how much the outer twentieths of an isolated well may vary
+FADING = 5  # cells
 MOST_ERROR = 0.01  # of the spline, over the energy of one vibration
 MARGIN = 16  # nodes, over which the spline forgets how its ends were continued
 
@@ -53,13 +54,21 @@ class Axis(NamedTuple):
     origin: float
     step: float
     cells: int
-    periodic: bool
+    copies: int = 0  # of it in a periodic box, if it repeats
     stiffness: float = 0  # of a wall beyond either end
+    open_ends: tuple[int, ...] = ()  # 0 and -1, where the value outside is known
+
+    @property
+    def periodic(self) -> bool:
+        return self.copies > 0
 
     @property
     def span(self) -> tuple[float, float]:
-        end = self.origin + self.cells * self.step
-        return (-math.inf, math.inf) if self.periodic else (self.origin, end)
+        """Where the potential is known."""
+        ends = [self.origin, self.origin + self.cells * self.step]
+        for end in (0, -1) if self.periodic else self.open_ends:
+            ends[end] = math.inf if end else -math.inf
+        return ends[0], ends[1]
 
 
 @dataclass(frozen=True)
@@ -71,16 +80,22 @@ class Grid:
     coefficients: Array
     floor: float
     scale: float
-    outside: float | None  # the value beyond its ends; or none, if particles must stay within
+    outside: float | None  # the value beyond the open ends, if it has any
+
+    @property
+    def spans(self) -> list[tuple[float, float]]:
+        return [axis.span if axis else (-math.inf, math.inf) for axis in self.axes]
 
     @property
     def beyond(self) -> str:
         """In words, for the log."""
-        if all(axis.periodic for axis in filter(None, self.axes)):
-            return "it repeats itself"
-        if self.outside is None:
-            return "a wall; the results are flagged if particles get there"
-        return f"the constant {self.outside:.6g}"
+        copies = [(NAMES[n], each.copies) for n, each in enumerate(self.axes) if each]
+        parts = [f"it repeats, {count} to the box along {name}" for name, count in copies if count]
+        parts += [] if self.outside is None else [f"the constant {self.outside:.6g}"]
+        walled = np.isfinite(self.spans).any()
+        return "; ".join(
+            parts + ["a wall, and the results are flagged if particles get there"] * int(walled)
+        )
 
     def at(self, points: Array) -> Array:
         corner, walls, weights = np.zeros(points.shape[:-1], int), 0 * points[..., 0], []
@@ -114,31 +129,45 @@ def fit_grid(nodes: Nodes, outside: float | None, setting: Setting) -> External:
         raise ValueError(f"the grid varies along {used[0]}, which {setting.dimensions}D lacks.")
     axes, values = [], nodes.values
     for n in range(3):
-        axis, values = _axis(nodes, values, n, (*setting.halves, 0, 0)[n])
+        axis, values = _axis(nodes, values, n, (*setting.halves, 0, 0)[n], outside)
         axes.append(axis)
     return _Fit(tuple(axes), values, setting).external(outside)
 
 
-def _axis(nodes: Nodes, values: Array, n: int, half: float) -> tuple[Axis | None, Array]:
+def _axis(
+    nodes: Nodes, values: Array, n: int, half: float, outside: float | None
+) -> tuple[Axis | None, Array]:
     """A periodic one holds a whole number of its periods in the box, and its last node once."""
     count, origin, step = values.shape[n], float(nodes.origin[n]), float(nodes.steps[n])
     if count == 1:
         return None, values
-    if math.isinf(half):
-        return Axis(origin, step, count - 1, False), values
-    first, last = values.take(0, n), values.take(-1, n)
-    closes = np.allclose(first, last, rtol=1e-4, atol=1e-4 * (np.median(values) - values.min()))
+    planes, alone = np.moveaxis(values, n, 0), Axis(origin, step, count - 1)
+    fits = -half <= origin and origin + (count - 1) * step <= half
+    rim = np.concatenate([planes[: count // 20 + 2], planes[-(count // 20 + 2) :]])
+    is_level = np.ptp(rim) <= RIM * (rim.max() - values.min())
+    if math.isinf(half) or (fits and is_level and outside is not None):
+        return alone, values
+    closes = np.allclose(planes[0], planes[-1], 1e-4, 1e-4 * (np.median(values) - values.min()))
     for cells in (count - 1, count)[not closes :]:
-        repeats = max(round(2 * half / (cells * step)), 1)
-        if math.isclose(repeats * cells * step, 2 * half, rel_tol=MOST_STRAIN):
-            axis = Axis(origin, 2 * half / (repeats * cells), cells, True)
-            return axis, values.take(range(cells), n)
-    if -half <= origin and origin + (count - 1) * step <= half:
-        return Axis(origin, step, count - 1, False), values
-    period = (count - closes) * step
+        copies = max(round(2 * half / (cells * step)), 1)
+        if not math.isclose(copies * cells * step, 2 * half, rel_tol=MOST_STRAIN):
+            continue
+        if is_level and copies > 1:
+            raise ValueError(
+                f"the box is {copies} times as long as the grid along {NAMES[n]}, and the grid's "
+                "ends are level, so it could mean one well or a row of them. For one, give the "
+                "value `outside`. For a row, save a grid as long as the box."
+            )
+        return Axis(origin, 2 * half / (copies * cells), cells, copies), values.take(
+            range(cells), n
+        )
+    if fits and (is_level or outside is not None):
+        return alone, values
+    sides = nearest_sides(2 * half, (count - closes) * step)
     raise ValueError(
-        f"along {NAMES[n]}, the box's side of {2 * half:g} neither holds the whole grid nor is a "
-        f"multiple of its period. The nearest that is: {nearest_sides(2 * half, period)}."
+        f"along {NAMES[n]}, the box's side of {2 * half:g} is no multiple of the grid's period. "
+        f"The nearest that is: {sides}. A grid that is not to repeat must lie within the box, and "
+        "have level ends or a value `outside`."
     )
 
 
@@ -157,9 +186,11 @@ class _Fit:
                 "Subtract the energy at a large distance with `shift`."
             )
         self._check_error(self._compressed(self.values - self._floor))
-        grid = self._continued(self._outside(outside))
-        u = self._compressed(self._heights(grid.outside))
-        grid = replace(grid, coefficients=_coefficients(u, self.axes))
+        outside = self._level() if outside is None else outside
+        axes = tuple(axis and self._continued(n, axis, outside) for n, axis in enumerate(self.axes))
+        outside = outside if any(axis and axis.open_ends for axis in axes) else None
+        u = self._compressed(_joined(self.values, axes, outside) - self._floor)
+        grid = Grid(axes, _coefficients(u, axes), self._floor, SCALE * self._own, outside)
         centre = self._point(self._lowest)[: self.setting.dimensions]
 
         def within_basin(points: Array) -> Array:
@@ -237,55 +268,41 @@ class _Fit:
             np.moveaxis(edge, n, 0)[[0, -1]] |= bool(axis and not axis.periodic)
         return edge
 
-    def _reached(self, outside: float | None) -> Array:
-        if outside is None:
-            return self._basin
-        return np.asarray(self.values < max(outside, self._floor) + UNREACHED * self._own)
-
-    def _outside(self, given: float | None) -> float | None:
-        """The value beyond the ends that particles reach."""
-        reached = self._reached(given) & self._edge
+    def _level(self) -> float | None:
+        """The value of the edge where a particle reaches it, if it does."""
+        reached = self._basin & self._edge
         if not reached.any():
             return None
-        edge = self.values[reached]
-        level = float(np.median(edge)) if given is None else given
-        worst = np.argwhere(reached)[np.argmax(np.abs(edge - level))]
-        misfit, depth = np.abs(edge - level).max(), level - self._floor
-        if misfit <= (LEVEL if given is None else NEAR) * depth:
+        level = float(np.median(self.values[reached]))
+        misfits = np.abs(self.values - level) * reached
+        if misfits.max() <= LEVEL * (level - self._floor):
             return level
-        if given is not None:
-            raise ValueError(
-                f"at its edge, at {self._place(worst)}, the grid's {self.values[tuple(worst)]:.4g} "
-                f"is too far from the {given:g} of `outside`. Extend the grid, or give a `shift`."
-            )
+        worst = np.unravel_index(misfits.argmax(), misfits.shape)
         raise ValueError(
-            f"particles reach the grid's edge, near {self._place(worst)}, where it neither rises "
-            "far enough to stop them nor is level. Extend it; or if it is near its value at a "
-            "large distance, give that as `outside`."
+            f"particles reach the grid's edge, near {self._place(np.array(worst))}, where it "
+            "neither rises far enough to stop them nor is level. Extend it; or if it is near its "
+            "value at a large distance, give that as `outside`."
         )
 
-    def _heights(self, outside: float | None) -> Array:
-        """Near an edge that is reached, they turn smoothly into the value outside."""
-        heights = self.values - self._floor
-        if outside is None:
-            return heights
-        kept = np.ones_like(heights)
-        for n, axis in enumerate(self.axes):
-            for end in (0, -1) if axis and not axis.periodic else ():
-                if self._reached(outside).take(end, n).any():
-                    t = np.minimum(np.linspace(-end, 1 + end, heights.shape[n]) / TAPER, 1)
-                    kept *= (t**3 * (10 - 15 * t + 6 * t**2)).reshape(-1, *[1] * (2 - n))
-        return np.asarray(kept * heights + (1 - kept) * (outside - self._floor))
-
-    def _continued(self, outside: float | None) -> Grid:
-        """With no value outside, a soft wall brings back any stray, which a run then counts."""
-        axes = [
-            axis._replace(stiffness=2 * self._own * (16 / (axis.cells * axis.step)) ** 2)
-            if axis and outside is None
-            else axis
-            for axis in self.axes
-        ]
-        return Grid(tuple(axes), np.empty(0), self._floor, SCALE * self._own, outside)
+    def _continued(self, n: int, axis: Axis, outside: float | None) -> Axis:
+        """An end is open unless it stops particles. A soft wall brings back any that stray."""
+        ends = []
+        for end in () if axis.periodic or outside is None else (0, -1):
+            assert outside is not None
+            face = self.values.take([end], n)
+            if face.min() > max(self._floor + UNREACHED * self._own, outside + 4 * self._own):
+                continue
+            worst = np.array(np.unravel_index(np.abs(face - outside).argmax(), face.shape))
+            if abs((value := face[tuple(worst)]) - outside) > NEAR * (outside - self._floor):
+                worst[n] = -end * axis.cells
+                raise ValueError(
+                    f"at its edge, at {self._place(worst)}, the grid's {value:.4g} is too far from "
+                    f"the {outside:.4g} outside, and too low for a wall. Extend the grid, or give "
+                    "a `shift`."
+                )
+            ends.append(end)
+        stiffness = 0 if ends else 2 * self._own * (16 / (axis.cells * axis.step)) ** 2
+        return axis._replace(stiffness=stiffness, open_ends=tuple(ends))
 
     def _compressed(self, heights: Array) -> Array:
         """The u of each height above the floor."""
@@ -306,6 +323,16 @@ class _Fit:
                 f"the grid is too coarse or too noisy near {self._place(np.array(worst))}, where "
                 "particles go. Refine it, and remove any hole within an atom's core."
             )
+
+
+def _joined(values: Array, axes: tuple[Axis | None, ...], outside: float | None) -> Array:
+    """What each open end differs by from the value outside fades away over its last cells."""
+    for n, axis in enumerate(axes):
+        for end in axis.open_ends if axis and outside is not None else ():
+            cells = np.arange(values.shape[n])[:: -1 if end else 1]
+            fading = np.cos(np.pi / 2 * np.minimum(cells / FADING, 1)) ** 2 * (cells < FADING)
+            values = values - fading.reshape(-1, *[1] * (2 - n)) * (values.take([end], n) - outside)
+    return values
 
 
 def _padded(values: Array, n: int, widths: tuple[int, int], periodic: bool) -> Array:

@@ -234,7 +234,8 @@ def _place(point: Array) -> str:
 def _unbounded(where: str) -> ValueError:
     return ValueError(
         f"the potential falls without bound {where}, so there is no equilibrium. Check its "
-        "signs, or add a term that stops the fall."
+        "signs, or add a term that stops the fall. If that lies behind a wall, write the distance "
+        "d from the wall as max(d, 0.1)."
     )
 
 

@@ -69,7 +69,8 @@ def _of_kind(few: FewBody, kind: int, correlates: bool) -> float:
         if external.coupled or (RADIAL in axes and len(axes) > 1):  # it may circle in a trough
             radius = math.hypot(*external.centre, external.width)
             gaps.append(few.scales.diffusions[kind] / radius**2)
-    gaps += [bound] * bool(bound and few.scales.on_surface)
+    if few.scales.on_surface and few.pairs:  # a plane binds even a pair that is unbound in space
+        gaps.append(bound or 0.012 * few.scales.largest("depth") or min(gaps))
     # Only in a harmonic trap does a cluster's centre of mass begin in its ground state.
     return float(max(bound, *gaps) if few.scales.omega else min(gaps, default=bound))
 
