@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from hpcpimc.errors import InputError
 from hpcpimc.job.spec import Job
 from hpcpimc.launch.memory_limits import Limit
+from hpcpimc.model.external.grid import Grid
 from hpcpimc.observables.measurements import Measurements
 from hpcpimc.sampling.blocks import schedules
 from hpcpimc.sampling.layout import Layout
@@ -17,6 +18,7 @@ BYTES_PER_BEAD = 400  # the paths, the action's caches, and a checkpoint's copie
 BYTES_PER_WALKER = 30_000
 ROTOR_BYTES, ROTOR_BYTES_PER_BEAD = 600_000, 300  # its tables; and its work space
 TRIPLET_BYTES_PER_BEAD = 48
+BYTES_PER_GRID_POINT = 110  # while rank 0 reads and fits it
 STORED_BYTES_PER_BEAD = 28
 COPIES = 3  # of all that is stored, which rank 0 holds to read or write it
 SAFETY = 1.5  # in a request, over the forecast
@@ -45,6 +47,8 @@ def check_memory(job: Job, limits: Sequence[Sequence[Limit]]) -> None:
 def request_bytes(job: Job, ranks: int) -> float:
     """For each rank. It is what rank 0 needs, since that may have a node to itself."""
     own = math.ceil(job.walkers / ranks) * walker_bytes(job)
+    grids = (each.coupled for each in job.scales.distinct_externals)
+    own += BYTES_PER_GRID_POINT * sum(g.coefficients.size for g in grids if isinstance(g, Grid))
     return SAFETY * (PROGRAM_BYTES + own + gathered_bytes(job, Measurements(job).widths))
 
 

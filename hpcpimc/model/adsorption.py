@@ -1,5 +1,7 @@
 """Starting points where an external potential gives the system its shape."""
 
+import math
+
 import numpy as np
 
 from hpcpimc.arrays import Array
@@ -7,7 +9,7 @@ from hpcpimc.model.fields import External, nearest_image
 from hpcpimc.model.lattices import box_lattice, close_packed
 from hpcpimc.model.scales import Scales
 
-CLOSEST = 0.95  # of the radius of the well: the least spacing of a start in one layer
+CLOSEST = 1.1  # of the radius of the well: the spacing in a layer that is nearly full
 OFFSETS = 200  # of a layer, that are tried
 CANDIDATES, FEWEST_CANDIDATES = 40, 20_000  # for each particle, and in all
 
@@ -18,6 +20,13 @@ def follows_potential(scales: Scales) -> bool:
     is_film = scales.lengths and not scales.is_enclosed
     differs = len(own) > 1 or (own and None in scales.externals)
     return bool(is_film or scales.on_surface or differs or any(each.coupled for each in own))
+
+
+def fits_one_layer(scales: Scales) -> bool:
+    """Of a film's particles. For helium on carbon, that is up to 0.108 for each square angstrom."""
+    along = len(scales.periods)
+    cell = (CLOSEST * scales.largest("size")) ** along * (math.sqrt(3) / 2 if along == 2 else 1)
+    return scales.particles * cell <= math.prod(scales.periods)
 
 
 def adsorbed_points(scales: Scales, temperature: float, random: np.random.Generator) -> Array:
@@ -38,7 +47,7 @@ def _layer(scales: Scales, random: np.random.Generator) -> Array | None:
         turned, its_spacing = box_lattice(count, scales.periods[::-1])
         if its_spacing > spacing:
             sites, spacing = turned[:, ::-1], its_spacing
-        if spacing < CLOSEST * scales.largest("size"):
+        if not fits_one_layer(scales) or spacing < 0.95 * scales.largest("size"):
             return None
     else:
         return None

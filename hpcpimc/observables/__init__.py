@@ -62,6 +62,7 @@ OBSERVABLES: list[type[Observable]] = [
     three_body.ThreeBodyEnergy,
     superfluid.AxisWinding,
     film.Height,
+    film.Layers,
     film.Vapour,
     film.OffGrid,
     position.SpeciesWells,
@@ -104,6 +105,7 @@ CHECKS = [  # in the order of their warnings, where those are equally grave
     rotor.RARE_HALF_TURN,
     orientation.NO_SINGLE_ROTOR,
     projection.SHORT_PROJECTION,
+    film.FROZEN_LAYERS,
     film.LEFT_GRID,
 ]
 QUANTITIES = {k: v for each in (*OBSERVABLES, *CURVES) for k, v in each.quantities.items()}

@@ -1,5 +1,6 @@
 """Whether particles stay on their surface, in their pore, or within their grid."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from hpcpimc.job.spec import ANY_SHAPE
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators import film as kernels
+from hpcpimc.model.adsorption import fits_one_layer
 from hpcpimc.model.external.grid import Grid
 from hpcpimc.observables.base import Check, Findings, Observable, Quantity, Role
 
+LAYER = 0.45  # of the spacing: how far the first layer reaches from the bottom of the well
 MOST_VAPOUR = 1e-3  # of the particles
 MOST_OFF_GRID = 3e-4  # of the beads
 
@@ -24,6 +27,27 @@ class Height(Observable):
     def estimator(self) -> Estimator:
         path = self.job.path
         return kernels.Height(self.labels, path.blur.mean() if path.modes and path.averaged else 0)
+
+
+class Layers(Observable):
+    """A solid first layer may keep the number of particles that it started with."""
+
+    serves, per_species = ANY_SHAPE, False
+
+    def applies(self) -> bool:
+        scales = self.job.scales
+        return Height(self.job).applies() and scales.spacing > 0 and not scales.edge
+
+    def estimators(self) -> Iterator[tuple[str, Estimator]]:
+        scales, system = self.job.scales, self.system
+        axis, *others = scales.open_axes
+        for own, labels, suffix in zip(
+            scales.externals, system.labels, system.suffixes, strict=True
+        ):
+            if own:
+                bottom = math.hypot(*(own.centre[n] for n in scales.open_axes))
+                place = (-1, bottom) if others else (axis, own.centre[axis])
+                yield suffix, kernels.FirstLayer(labels, *place, scales.spacing * LAYER)
 
 
 class Vapour(Observable):
@@ -75,6 +99,25 @@ def _if_off_grid(found: Findings) -> Iterable[str]:
     return found.observables if max(shares, default=0) > MOST_OFF_GRID else ()
 
 
+def _if_layers_are_frozen(found: Findings) -> Iterable[str]:
+    """A film that fits one layer, and has stayed in it, has nothing to trade."""
+    scales, samples = found.job.scales, found.samples
+    crowded = scales.lets_escape and len(scales.periods) == 2 and not fits_one_layer(scales)
+    for count, suffix in zip(scales.counts, found.job.system.suffixes, strict=True):
+        name = f"first_layer{suffix}"
+        layered = name in samples.means and (crowded or samples.means[name] < count * (1 - 1e-9))
+        if layered and samples.is_rare(name):
+            return found.fluctuating
+    return ()
+
+
+FROZEN_LAYERS = Check(
+    "layers exchanged too rarely",
+    "Particles hardly entered or left the first layer, so its filling is still that of the start: "
+    "temper up to where they do, or compare starts with other fillings.",
+    _if_layers_are_frozen,
+    gravity=1,
+)
 LEFT_GRID = Check(
     "particles left the grid",
     "The potential there is unknown, and a wall stood in for it: extend the grid, or give the "

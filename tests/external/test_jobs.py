@@ -230,3 +230,12 @@ def test_a_light_species_does_not_hide_that_a_heavy_one_is_stuck(own):
     ]
     found = hpcpimc.run(for_sweeps(job, 1000, 300)).results[0].observables
     assert "tunnelling too rare" in found["energy"].problems
+
+
+@pytest.mark.parametrize(
+    ("count", "temperature", "frozen"), [(4, 3, False), (11, 3, True), (11, 25, False)]
+)
+def test_a_first_layer_that_keeps_its_filling_is_flagged(count, temperature, frozen):
+    job = for_sweeps(helium("graphite", sheet(3, 2), count, temperature), 600, 600)
+    problems = hpcpimc.run(job).results[0].observables["energy"].problems
+    assert ("layers exchanged too rarely" in problems) == frozen

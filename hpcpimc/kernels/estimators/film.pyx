@@ -1,6 +1,6 @@
 """How far particles stray from a surface, from a pore's axis, or from a grid."""
 
-from libc.math cimport pow
+from libc.math cimport fabs, pow, sqrt
 
 from hpcpimc.kernels.box cimport across_open_axes, nearest_image
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
@@ -38,6 +38,34 @@ cdef class Height(Estimator):
 
 cdef inline Point across(Snapshot snapshot, Point r) noexcept nogil:
     return Point(0, 0, r.z) if snapshot.loose_axes else across_open_axes(&snapshot.paths.box, r)
+
+
+cdef class FirstLayer(Estimator):
+    """How many paths have a mean height within `reach` of the `bottom` of the well.
+
+    The height is along one open `axis`; or with -1, it is the distance across all.
+    """
+
+    NAMES = ("first_layer",)
+
+    cdef int axis
+    cdef double bottom, reach
+
+    def __init__(self, labels, int axis, double bottom, double reach):
+        super().__init__(labels)
+        self.axis, self.bottom, self.reach = axis, bottom, reach
+
+    cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
+        cdef int label, layer, bead
+        cdef double total
+        cdef Point r
+        for label in range(self.first, self.end):
+            bead, total = label, 0
+            for layer in range(snapshot.paths.layers):
+                r = across(snapshot, snapshot.paths.position[bead])
+                total += sqrt(square(r)) if self.axis < 0 else (&r.x)[self.axis]
+                bead = snapshot.paths.successor[bead]
+            values[0] += fabs(total / snapshot.paths.layers - self.bottom) < self.reach
 
 
 cdef class LidEnergy(Estimator):
