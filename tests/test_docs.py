@@ -12,6 +12,7 @@ import hpcpimc
 from hpcpimc.observables import CURVES, QUANTITIES
 from hpcpimc.reader.requests import read_requests
 from hpcpimc.reader.schema import json_schema
+from tests.external.test_files import VALUES, cube
 from tests.systems import JOBS, small_box, small_cluster
 
 ROOT = Path(__file__).parents[1]
@@ -92,6 +93,7 @@ def test_jobs_are_valid(page, tmp_path, monkeypatch):
     Path("v.dat").write_text("".join(f"{r / 0.529177} {v / 315775}\n" for r, v in points))
     rows = "".join(f"{n} {r} {v / 11604.5} 0\n" for n, (r, v) in enumerate(points, 1))
     Path("he.table").write_text(f"# UNITS: metal\nHE\nN {len(points)}\n\n{rows}")
+    Path("cage.cube").write_text(cube(VALUES / 503.22))
     for _, text in blocks(page, "yaml"):
         if re.match(r"\w+_potential:", text):
             systems = [MINIMAL["system"] | yaml.safe_load(line) for line in text.splitlines()]

@@ -41,9 +41,8 @@ class Layers(Observable):
     def estimators(self) -> Iterator[tuple[str, Estimator]]:
         scales, system = self.job.scales, self.system
         axis, *others = scales.open_axes
-        for own, labels, suffix in zip(
-            scales.externals, system.labels, system.suffixes, strict=True
-        ):
+        kinds = zip(scales.externals, system.labels, system.suffixes, strict=True)
+        for own, labels, suffix in kinds:
             if own:
                 bottom = math.hypot(*(own.centre[n] for n in scales.open_axes))
                 place = (-1, bottom) if others else (axis, own.centre[axis])

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from hpcpimc.job import spec
+from hpcpimc.job.system import Box, Confinement, System
 from hpcpimc.model.scales import Scales
 from hpcpimc.reader import quantities, schema
 from hpcpimc.reader.files.document import JobKeyError, errors_at
@@ -11,7 +11,7 @@ from hpcpimc.reader.files.document import JobKeyError, errors_at
 BOX, WALL = ("system", "box"), ("system", "confinement")
 
 
-def resolve_box(given: schema.Box, dimensions: int, count: int, units: str) -> spec.Box:
+def resolve_box(given: schema.Box, dimensions: int, count: int, units: str) -> Box:
     if (given.density is None) == (given.lengths is None):
         raise JobKeyError(BOX, "give either its density or its lengths, as in {density: 0.0218}.")
     open_axes = _open_axes(given, dimensions)
@@ -24,9 +24,7 @@ def resolve_box(given: schema.Box, dimensions: int, count: int, units: str) -> s
         lengths = given.lengths
     if len(lengths) not in (1, dimensions):
         raise JobKeyError((*BOX, "lengths"), f"give {dimensions} sides, or one for all.")
-    box = spec.Box(
-        tuple(lengths * (dimensions // len(lengths))), 0, given.tail_correction, open_axes
-    )
+    box = Box(tuple(lengths * (dimensions // len(lengths))), 0, given.tail_correction, open_axes)
     half, which = min(box.sides) / 2, "periodic " * bool(open_axes)
     if given.cutoff and given.cutoff > half and not math.isclose(given.cutoff, half):
         raise JobKeyError(
@@ -54,8 +52,8 @@ def _open_axes(given: schema.Box, dimensions: int) -> tuple[int, ...]:
 
 
 def with_confinement(
-    given: schema.System, system: spec.System, scales: Scales, holds_itself: bool
-) -> spec.System:
+    given: schema.System, system: System, scales: Scales, holds_itself: bool
+) -> System:
     if given.confinement is None:
         is_given = "confinement" in given.model_fields_set
         if is_given or holds_itself or not _needs_wall(system, scales):
@@ -72,10 +70,10 @@ def with_confinement(
         )
     radius = wall.radius or quantities.rounded(scales.confinement_radius, 3)
     strength = wall.strength or quantities.rounded(depth, 5)
-    return replace(system, confinement=spec.Confinement(radius, strength, wall.power))
+    return replace(system, confinement=Confinement(radius, strength, wall.power))
 
 
-def _needs_wall(system: spec.System, scales: Scales) -> bool:
+def _needs_wall(system: System, scales: Scales) -> bool:
     if system.box:
         return len(system.box.open_axes) == 1 and scales.lets_escape
     if system.count == 1 or scales.holds_together:
@@ -84,7 +82,7 @@ def _needs_wall(system: spec.System, scales: Scales) -> bool:
     return system.free or (loose and scales.largest("depth") > 0)
 
 
-def _lid(wall: schema.Confinement, box: spec.Box, scales: Scales) -> spec.Confinement:
+def _lid(wall: schema.Confinement, box: Box, scales: Scales) -> Confinement:
     """As far off as the box is long, and as strong as the well is deep."""
     if not box.open_axes:
         raise JobKeyError(WALL, "a periodic box has no centre of mass to confine about. Remove it.")
@@ -99,4 +97,4 @@ def _lid(wall: schema.Confinement, box: spec.Box, scales: Scales) -> spec.Confin
     depth = max(each.escape_height(axis, 1e4 * radius) for each in scales.distinct_externals)
     if not (wall.strength or scales.lets_escape):
         raise JobKeyError(WALL, "the external potential holds the particles already. Remove it.")
-    return spec.Confinement(radius, wall.strength or quantities.rounded(depth, 2), wall.power)
+    return Confinement(radius, wall.strength or quantities.rounded(depth, 2), wall.power)

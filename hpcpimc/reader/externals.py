@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hpcpimc.arrays import Array
-from hpcpimc.job.spec import System
+from hpcpimc.job.system import System
 from hpcpimc.model.edges import Edge
 from hpcpimc.model.external.graphene import HELIUM
-from hpcpimc.model.external.grid import Nodes, fit_grid
+from hpcpimc.model.external.grid import Nodes
+from hpcpimc.model.external.grid_fit import fit_grid
 from hpcpimc.model.external.program import Program
 from hpcpimc.model.external.separable import SingularAtOrigin, fit_external
 from hpcpimc.model.external.substrate import Substrate

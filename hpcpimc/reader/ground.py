@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hpcpimc.job import spec
+from hpcpimc.job.system import System
 from hpcpimc.model.ground.few_body import FewBody
 from hpcpimc.model.ground.projection import default_projection
 from hpcpimc.model.registry import pair_potential
@@ -33,7 +34,7 @@ def is_ground_state(given: schema.JobFile) -> bool:
     return 0 in listed
 
 
-def check_ground_state(given: schema.JobFile, system: spec.System) -> None:
+def check_ground_state(given: schema.JobFile, system: System) -> None:
     if system.fermions:
         raise JobKeyError(
             KEY,

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from hpcpimc.job import spec
+from hpcpimc.job.system import System
 from hpcpimc.observables import CURVES
 from hpcpimc.observables.orientation import OrientationCorrelation
 from hpcpimc.reader import schema
@@ -54,7 +55,7 @@ def resolve(given: schema.JobFile, folder: Folder | None) -> spec.Job:
     )
 
 
-def _model(given: schema.JobFile, system: spec.System, temperatures: tuple[float, ...]) -> spec.Job:
+def _model(given: schema.JobFile, system: System, temperatures: tuple[float, ...]) -> spec.Job:
     """The job with rings, and without its moves and histograms."""
     key_of = partial(pair_key, given.system, system, given.units)
     scales = find_scales(system, given.units, temperatures, key_of, is_ground_state(given))

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from hpcpimc.job import spec
 from hpcpimc.job.species import Molecule, find_molecule
+from hpcpimc.job.system import Particles
 from hpcpimc.model.registry import SURFACES, has_angle
 from hpcpimc.model.rotor.free import Rotor
 from hpcpimc.model.scales import Kinds
@@ -36,9 +36,9 @@ def rotor_of(given: schema.Particles, index: int, units: str) -> Rotor | None:
 def with_rotors(
     given: schema.System,
     units: str,
-    particles: tuple[spec.Particles, ...],
+    particles: tuple[Particles, ...],
     pairs: Mapping[Kinds, tuple[Key, Description]],
-) -> tuple[spec.Particles, ...]:
+) -> tuple[Particles, ...]:
     """A job may name its own sphere after a molecule, and give it a mass.
 
     That stays a sphere, unless the job asks for a rotor, or gives it a potential with an angle.
@@ -63,7 +63,7 @@ def with_rotors(
     return tuple(settled)
 
 
-def _check_count(given: schema.System, particles: list[spec.Particles]) -> None:
+def _check_count(given: schema.System, particles: list[Particles]) -> None:
     kinds = [kind for kind, group in enumerate(particles) if group.rotor]
     if not kinds:
         return

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from hpcpimc.job.spec import System
+from hpcpimc.job.system import System
 from hpcpimc.model.compression import pressed_spacing
 from hpcpimc.model.constants import DIFFUSION_TIMES_MASS
 from hpcpimc.model.cores import with_high_cores

@@ -8,8 +8,9 @@ import numpy as np
 
 from hpcpimc.arrays import Array
 from hpcpimc.errors import InputError
-from hpcpimc.job.spec import Job, Particles
+from hpcpimc.job.spec import Job
 from hpcpimc.job.species import SPECIES, find_species
+from hpcpimc.job.system import Particles
 from hpcpimc.model.edges import Walls
 from hpcpimc.model.fields import nearest_image
 from hpcpimc.observables.states import packs_freely

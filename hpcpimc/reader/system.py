@@ -3,8 +3,8 @@
 import re
 from itertools import combinations_with_replacement
 
-from hpcpimc.job import spec
 from hpcpimc.job.species import MOLECULES, SPECIES, find_molecule, find_species
+from hpcpimc.job.system import Particles, System
 from hpcpimc.model.registry import BUILT_IN
 from hpcpimc.model.rotor.free import Rotor
 from hpcpimc.model.scales import Kinds
@@ -25,7 +25,7 @@ EXTERNAL = ("system", "external_potential")
 NONE = {"type": "none"}
 
 
-def resolve_system(given: schema.System, units: str, folder: Folder | None) -> spec.System:
+def resolve_system(given: schema.System, units: str, folder: Folder | None) -> System:
     """The system without its confinement, whose default needs the system's scales."""
     particles = tuple(_particles(each, n, units) for n, each in enumerate(given.particles))
     _check_names(particles)
@@ -44,19 +44,17 @@ def resolve_system(given: schema.System, units: str, folder: Folder | None) -> s
     }
     count = sum(each.count for each in particles)
     box = resolve_box(given.box, given.dimensions, count, units) if given.box else None
-    return spec.System(
-        given.dimensions, particles, pairs, common, None, box, given.start, None, own
-    )
+    return System(given.dimensions, particles, pairs, common, None, box, given.start, None, own)
 
 
-def pair_key(given: schema.System, system: spec.System, units: str, kinds: Kinds) -> Key:
+def pair_key(given: schema.System, system: System, units: str, kinds: Kinds) -> Key:
     """Where the potential between those kinds was written. A centre's is an external one."""
     if kinds[0] == len(system.particles):
         return _own_externals(given, system.particles).get(kinds[1], (EXTERNAL, NONE))[0]
     return _pair_potentials(given, system.particles, units)[kinds][0]
 
 
-def _particles(given: schema.Particles, index: int, units: str) -> spec.Particles:
+def _particles(given: schema.Particles, index: int, units: str) -> Particles:
     key = ("system", "particles", index)
     known, molecule = find_species(given.species), molecule_of(given, units)
     if known and units == "reduced":
@@ -78,10 +76,10 @@ def _particles(given: schema.Particles, index: int, units: str) -> spec.Particle
     named = known or (None if given.mass else molecule)
     name, mass = (named.name, named.mass) if named else (given.species, 1.0)
     rotor = rotor_of(given, index, units)
-    return spec.Particles(name, given.count, statistics, given.mass or mass, rotor)
+    return Particles(name, given.count, statistics, given.mass or mass, rotor)
 
 
-def _check_names(particles: tuple[spec.Particles, ...]) -> None:
+def _check_names(particles: tuple[Particles, ...]) -> None:
     """In a mixture, the species' names become part of those of observables."""
     names = [each.species for each in particles]
     if len(names) > MOST_SPECIES:
@@ -95,7 +93,7 @@ def _check_names(particles: tuple[spec.Particles, ...]) -> None:
 
 
 def _pair_potentials(
-    given: schema.System, particles: tuple[spec.Particles, ...], units: str
+    given: schema.System, particles: tuple[Particles, ...], units: str
 ) -> dict[Kinds, tuple[Key, Description]]:
     """For each pair of kinds, its potential and the key that gave it."""
     names = [each.species for each in particles]
@@ -123,7 +121,7 @@ def _pair_potentials(
 
 
 def _own_externals(
-    given: schema.System, particles: tuple[spec.Particles, ...]
+    given: schema.System, particles: tuple[Particles, ...]
 ) -> dict[int, tuple[Key, Description]]:
     """For each kind that has an external potential of its own, that and the key that gave it."""
     names, own = [each.species for each in particles], {}

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hpcpimc.job import spec
+from hpcpimc.job.system import System, ThreeBody
 from hpcpimc.model.three_body import STRENGTHS
 from hpcpimc.reader import schema
 from hpcpimc.reader.files.document import JobKeyError
@@ -10,7 +11,7 @@ from hpcpimc.reader.files.document import JobKeyError
 KEY = ("system", "three_body")
 
 
-def with_three_body(given: schema.ThreeBody | None, system: spec.System) -> spec.System:
+def with_three_body(given: schema.ThreeBody | None, system: System) -> System:
     if not given:
         return system
     types = {each["type"] for each in system.pair_potentials.values()}
@@ -27,7 +28,7 @@ def with_three_body(given: schema.ThreeBody | None, system: spec.System) -> spec
         raise JobKeyError(KEY, "it has one strength, so it is for one species or its isotopes.")
     if not (strength := given.strength or known.pop()):
         raise JobKeyError((*KEY, "strength"), "only helium and hydrogen have a default. Give it.")
-    return replace(system, three_body=spec.ThreeBody(given.type, strength))
+    return replace(system, three_body=ThreeBody(given.type, strength))
 
 
 def check_three_body(job: spec.Job) -> None:

@@ -10,7 +10,8 @@ from typing import cast
 import numpy as np
 
 from hpcpimc.arrays import Array
-from hpcpimc.job.spec import Confinement, Job
+from hpcpimc.job.spec import Job
+from hpcpimc.job.system import Confinement
 from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.actions.edges import SquareWell, Walls
 from hpcpimc.kernels.actions.line import LineAction

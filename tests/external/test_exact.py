@@ -43,7 +43,7 @@ def on_graphene(corrugated, sheets, temperature):
     return surfaces.on_mesh(np.minimum(values, 8000), steps, LAMBDA, temperature, 4)
 
 
-@pytest.mark.parametrize("temperature", [1.25, 0])
+@pytest.mark.parametrize("temperature", [1.25, pytest.param(0, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("corrugated", "sheets"), [(True, 1), (False, 400)], ids=["graphene", "graphite"]
 )

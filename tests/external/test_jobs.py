@@ -162,6 +162,7 @@ def test_the_tail_of_a_film_makes_up_for_its_cutoff():
     assert tail < -5
 
 
+@pytest.mark.slow
 def test_a_droplet_on_a_surface_is_a_flat_cluster():
     """Two atoms, held so tightly that they are a dimer in a plane."""
     wall = {"radius": 5, "strength": 10}

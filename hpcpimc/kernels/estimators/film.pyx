@@ -56,12 +56,12 @@ cdef class FirstLayer(Estimator):
         self.axis, self.bottom, self.reach = axis, bottom, reach
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
-        cdef int label, layer, bead
+        cdef int label, bead
         cdef double total
         cdef Point r
         for label in range(self.first, self.end):
             bead, total = label, 0
-            for layer in range(snapshot.paths.layers):
+            for _ in range(snapshot.paths.layers):
                 r = across(snapshot, snapshot.paths.position[bead])
                 total += sqrt(square(r)) if self.axis < 0 else (&r.x)[self.axis]
                 bead = snapshot.paths.successor[bead]
