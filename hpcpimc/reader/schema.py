@@ -117,7 +117,7 @@ class OwnExternal(Section):
         """Some readers of YAML, which a script may have used, take it for true."""
         if not isinstance(given, dict):
             return given
-        return {"on" if str(key) == "True" else key: value for key, value in given.items()}
+        return {"on" if str(key).lower() == "true" else key: value for key, value in given.items()}
 
 
 class Box(Section):

@@ -116,7 +116,7 @@ def test_one_particle_in_a_coupled_potential(source, temperature, path, tmp_path
     potential = "(x^2 + y^2)^3 + x*y + sin(x + 2*y)"
     if source == "grid":
         potential = archive(tmp_path, tilted, x=np.linspace(-2, 2, 41), y=np.linspace(2, -2, 37))
-    found = results(model(potential, 2, temperature=temperature, path=path), 40_000)
+    found = results(model(potential, 2, temperature=temperature, path=path), 80_000)
     assert_agrees(
         found.observables, in_tilted_well(temperature), energy=0.015, potential_energy=0.01
     )
@@ -132,10 +132,10 @@ def test_the_sixth_power_of_a_radius_may_be_written_out():
     ("potential", "periodic"),
     [
         ("z^2 / 2", "xy"),
-        ("x^2 / 2", "yz"),
+        pytest.param("x^2 / 2", "yz", marks=pytest.mark.slow),
         ("(x^2 + y^2) / 2", "z"),
-        ("(r^2 - x^2) / 2", "x"),
-        ({"type": "walls", "lengths": 2}, "xy"),
+        pytest.param("(r^2 - x^2) / 2", "x", marks=pytest.mark.slow),
+        pytest.param({"type": "walls", "lengths": 2}, "xy", marks=pytest.mark.slow),
     ],
 )
 def test_ideal_bosons_in_a_slab_or_a_wire(potential, periodic):
@@ -146,7 +146,7 @@ def test_ideal_bosons_in_a_slab_or_a_wire(potential, periodic):
     if isinstance(potential, dict):
         levels, potentials = (np.pi * (n + 1) / 2) ** 2 / 2, 0 * n
     exact = surfaces.slab_gas(5, periods, levels, potentials, 1.2)
-    found = results(model(potential, box=box, count=5, temperature=1.2), 40_000).observables
+    found = results(model(potential, box=box, count=5, temperature=1.2), 100_000).observables
     assert_agrees(found, exact, energy=0.08, exchange_fraction=0.01)
     names = [f"superfluid_fraction_{axis}" for axis in periodic]
     fractions = dict(zip(names, exact.superfluid_fractions, strict=True))

@@ -135,8 +135,8 @@ def test_a_start_within_a_wall_is_refused(tmp_path):
 
 @pytest.mark.parametrize("temperature", [3, 40])
 def test_only_a_film_that_evaporates_is_warned_of(temperature):
-    job = for_sweeps(helium("graphene", sheet(4, 3), 4, temperature), 1000, 300)
     hot = temperature > 10
+    job = for_sweeps(helium("graphene", sheet(4, 3), 4, temperature), 20_000 if hot else 1000, 300)
     assert ("presses-on-confinement" in codes(hpcpimc.run(job))) == hot
     unconfined = hpcpimc.run(with_keys(job, confinement="none"))
     assert "unconfined" in codes(unconfined)
@@ -173,7 +173,7 @@ def test_a_droplet_on_a_surface_is_a_flat_cluster():
     flat = with_keys(helium(None, None, 2, 1, **keys), dimensions=2, confinement=wall)
     tight = {"type": "graphene", "epsilon": 60}
     lying = with_keys(helium(tight, None, 2, 1, **keys), confinement=wall)
-    flat, lying = (hpcpimc.run(for_sweeps(each, 8000)).results[0] for each in (flat, lying))
+    flat, lying = (hpcpimc.run(for_sweeps(each, 30_000)).results[0] for each in (flat, lying))
     for name, largest in {"mean_square_radius": 0.3, "superfluid_fraction": 0.08}.items():
         a, b = flat.observables[name], lying.observables[name]
         assert abs(a.mean - b.mean) < DEVIATIONS * np.hypot(a.error, b.error) < DEVIATIONS * largest
