@@ -173,8 +173,10 @@ def test_a_droplet_on_a_surface_is_a_flat_cluster():
     flat = with_keys(helium(None, None, 2, 1, **keys), dimensions=2, confinement=wall)
     tight = {"type": "graphene", "epsilon": 60}
     lying = with_keys(helium(tight, None, 2, 1, **keys), confinement=wall)
-    flat, lying = (hpcpimc.run(for_sweeps(each, 30_000)).results[0] for each in (flat, lying))
-    for name, largest in {"mean_square_radius": 0.3, "superfluid_fraction": 0.08}.items():
+    for job in (flat, lying):  # so stiff a well makes exchange slow
+        job["system"]["particles"][0]["statistics"] = "boltzmann"
+    flat, lying = (hpcpimc.run(for_sweeps(each, 15_000)).results[0] for each in (flat, lying))
+    for name, largest in {"mean_square_radius": 0.15, "superfluid_fraction": 0.015}.items():
         a, b = flat.observables[name], lying.observables[name]
         assert abs(a.mean - b.mean) < DEVIATIONS * np.hypot(a.error, b.error) < DEVIATIONS * largest
     for name in keys["measure"]:
