@@ -57,10 +57,8 @@ def _layer(scales: Scales, random: np.random.Generator) -> Array | None:
     offsets[:, axis] = external.centre[axis]
     trials = nearest_image(points + offsets[:, None], scales.lengths)
     best = trials[external.at(trials).sum(axis=1).argmin()]
-    for own, labels in zip(
-        scales.externals, np.split(best, np.cumsum(scales.counts)), strict=False
-    ):
-        labels[:, axis] = (own or external).centre[axis]
+    heights = [(own or external).centre[axis] for own in scales.externals]
+    best[:, axis] = np.repeat(heights, scales.counts)
     return np.asarray(best)
 
 

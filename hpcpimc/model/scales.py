@@ -37,6 +37,7 @@ class Scales:
         if not own or all(each is own[0] for each in self.externals):
             return self.externals[0]
         loose = None in self.externals
+        is_held = self.holds_together or self.is_enclosed or not loose
         extents = [each.extent for each in own]
         extents += [math.hypot(*each.centre) + self.confinement_radius for each in own if loose]
         ends = np.array([each.region for each in own])
@@ -44,8 +45,7 @@ class Scales:
             max(own, key=lambda each: each.frequency),
             fields=tuple(field for each in own for field in each.fields),
             extent=max(extents),
-            confining=all(each.confining for each in own)
-            and (self.holds_together or self.is_enclosed or not loose),
+            confining=is_held and all(each.confining for each in own),
             isotropic=all(each.isotropic for each in own),
             region=tuple(zip(ends[..., 0].min(axis=0), ends[..., 1].max(axis=0), strict=True)),
         )
@@ -143,9 +143,8 @@ class Scales:
     @property
     def cluster_radius(self) -> float:
         """The radius of a close-packed cluster at that spacing. On a surface it is one layer."""
-        return float(
-            0.56 * self.spacing * self.particles ** (1 / (self.dimensions - self.on_surface))
-        )
+        dimensions = 2 if self.on_surface else self.dimensions
+        return float(0.56 * self.spacing * self.particles ** (1 / dimensions))
 
     @property
     def confinement_radius(self) -> float:

@@ -143,9 +143,7 @@ def _if_winding_is_rare(found: Findings) -> Iterator[str]:
     for each in Winding.groups(found.job):
         winds = each.applies() and set(each.kinds) & set(worm_kinds(found.job))
         for ending in (axis + each.suffix for axis in ("", "_x", "_y", "_z") if winds):
-            if f"winding{ending}" in found.samples.means and found.samples.is_rare(
-                f"winding{ending}"
-            ):
+            if (name := f"winding{ending}") in found.samples.means and found.samples.is_rare(name):
                 yield f"superfluid_fraction{ending}"
 
 

@@ -63,10 +63,8 @@ def _with_common(scales: Scales, described: Description, setting: Setting) -> Sc
 def _check_box(described: Description, setting: Setting) -> None:
     potential = built_in(described)
     if setting.lengths and potential and potential.box_refusal:
-        advice = " For a trap across the open axes, write a formula." * (
-            math.inf in setting.lengths
-        )
-        raise ValueError(potential.box_refusal + advice)
+        advice = " For a trap across the open axes, write a formula."
+        raise ValueError(potential.box_refusal + advice * (math.inf in setting.lengths))
 
 
 def _fit(described: Description, setting: Setting) -> External | None:
