@@ -89,7 +89,9 @@ def test_every_bundled_job_runs(path, monkeypatch):
     job["run"] = {"equilibration": 10, "sweeps": 2, "seed": 1}
     results = hpcpimc.run(job, task=0)
     potential = results.results[0].observables["potential_energy"].mean
-    bound = results.job["system"]["external_potential"] == "none" and "ideal" not in path.stem
+    external = results.job["system"]["external_potential"]
+    bound = external == "none" or external["type"] in ("graphene", "cylinder")
+    bound &= "ideal" not in path.stem
     assert potential < 0 if bound else abs(potential) < 100
 
 

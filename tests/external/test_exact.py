@@ -106,7 +106,7 @@ def in_tilted_well(temperature):
     ("source", "temperature", "path"),
     [
         ("formula", 1, {}),
-        ("formula", 0, {}),
+        pytest.param("formula", 0, {}, marks=pytest.mark.slow),
         pytest.param("formula", 1, AVERAGED, marks=pytest.mark.slow),
         ("grid", 1, {}),
         pytest.param("grid", 0, {}, marks=pytest.mark.slow),

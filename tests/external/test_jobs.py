@@ -202,6 +202,7 @@ def test_particles_that_leave_their_grid_are_flagged(tmp_path):
         assert ("particles left the grid" in energy.problems) == (count > 1)
 
 
+@pytest.mark.slow
 def test_a_run_on_a_grid_resumes_and_opens_without_its_file(tmp_path):
     nodes = np.linspace(-5, 5, 21)
     grid = archive(tmp_path, lambda x, z: z**2 + np.cos(np.pi * x), x=np.arange(8) / 4, z=nodes)
