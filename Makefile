@@ -53,7 +53,7 @@ PYTEST := $(RUN) python -m pytest -n logical --maxprocesses 4 --dist loadfile --
 
 test: build
 	$(RUN) mpirun -n 3 python -m pytest --only-mpi --quiet -p no:cacheprovider tests/parallel
-	$(PYTEST) --ignore tests/parallel --ignore tests/cluster -m 'not slow' $(TESTS)
+	$(PYTEST) --dist worksteal --ignore tests/parallel --ignore tests/cluster -m 'not slow' $(TESTS)
 
 test-slow: build
 	$(PYTEST) --dist load -m slow $(TESTS)

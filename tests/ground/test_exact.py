@@ -56,6 +56,7 @@ def test_an_anharmonic_oscillator(action, trial):
     assert not {"heat_capacity", "superfluid_fraction"} & set(at.observables)
 
 
+@pytest.mark.slow
 def test_a_double_well_has_its_gap_and_density():
     exact = spectrum(lambda x: (x**2 - 1) ** 2, extent=8)
     at = ground(on_line([1, 0, -2, 0, 1], 0, 0), 100_000, measure=["correlation", "density"])
@@ -167,6 +168,7 @@ def test_a_dimer_with_a_rotor(path):
     assert_curve_agrees(curve, exact.correlation(curve.x, 0.005), 0.03, curve.x > 0.2)
 
 
+@pytest.mark.slow
 def test_a_free_rotor_has_no_energy_and_its_own_constant():
     rotor = {"species": "R", "count": 1, "rotor": {"constant": 1}}
     at = ground({"units": "reduced", "system": {"particles": [rotor]}}, 80_000)

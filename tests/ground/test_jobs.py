@@ -111,6 +111,7 @@ def test_soft_and_shifted_wells_get_a_modest_projection(count, formula):
     assert job.path.projection > 1 and job.path.slices < 1000
 
 
+@pytest.mark.slow
 def test_the_search_for_the_time_step_and_its_report(shell):
     path = {"time_step": "auto", "action": "primitive", "trial": "none"}
     shell.write(on_line([0, 0, 0.5], 0, 3000, path=path, measure=["density"]))

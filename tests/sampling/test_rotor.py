@@ -75,6 +75,7 @@ def test_a_dimer(path):
 
 
 @pytest.mark.parametrize("levels", ["even", "odd"])
+@pytest.mark.slow
 def test_a_hindered_rotor_with_every_other_level(levels):
     at = run(with_rotor(EVEN[0], levels=levels, path={"slices": 30}), 40_000).results[0]
     exact, other = (levels_of(EVEN[1], each).thermal(0.5) for each in (levels, "all"))
@@ -118,6 +119,7 @@ def test_an_isotropic_surface_is_a_sphere_and_a_free_rotor():
 
 
 @pytest.mark.parametrize(("count", "without"), [(3, ""), (2, "worm"), (2, "symmetry")])
+@pytest.mark.slow
 def test_bosons_on_a_ring_around_a_heavy_molecule(count, without, monkeypatch):
     """Either move alone must exchange them. The molecule is classical, and so has 5/2 T."""
     monkeypatch.setattr(moves, "MOVES", [m for m in moves.MOVES if (m.name or m.word) != without])

@@ -194,6 +194,7 @@ def test_a_box_resumes_to_the_bit_with_its_stored_tables(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("equal_work", [True, False])
+@pytest.mark.slow
 def test_a_rotor_resumes_to_the_bit(equal_work, tmp_path):
     def job(**run):
         return small_rotor(**run) | {"sampling": {"surrogate": True, "equal_work": equal_work}}
@@ -205,6 +206,7 @@ def test_a_rotor_resumes_to_the_bit(equal_work, tmp_path):
     assert whole.results[0].swap_acceptance > 0
 
 
+@pytest.mark.slow
 def test_a_rotor_starts_on_the_axes_of_an_earlier_run(tmp_path):
     hpcpimc.run(small_rotor(sweeps=10), tmp_path / "earlier")
     job = small_rotor() | {"path": {"slices": 42}}
