@@ -100,6 +100,11 @@ class System:
         return bool(self.box and self.box.open_axes)
 
     @property
+    def is_bulk(self) -> bool:
+        """Whether it has a box that is periodic along every axis."""
+        return bool(self.box and not self.box.open_axes)
+
+    @property
     def loose_axes(self) -> int:
         """How many axes, from x on, nothing holds a cluster's centre of mass along."""
         return self.dimensions if self.free else 2 * self.on_surface

@@ -35,7 +35,7 @@ class Controls(Observable):
         """
         system, path, scales = self.system, self.job.path, self.job.scales
         trapped = any(system.externals) and not scales.lets_escape
-        held = bool((system.box and not system.is_film) or system.confinement or trapped)
+        held = bool(system.is_bulk or system.confinement or trapped)
         smooth = scales.has_soft_cores and not scales.edge
         return path.action == "pair-product" and path.layers > 1 and smooth and held
 

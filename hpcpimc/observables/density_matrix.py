@@ -30,7 +30,7 @@ def worm_kinds(job: Job) -> list[int]:
     if job.is_ground_state:  # only its condensate needs them
         wanted = DensityMatrix.word in job.measure
         groups = enumerate(job.system.particles)
-        is_bulk = job.system.box and not job.system.is_film
+        is_bulk = job.system.is_bulk
         return [kind for kind, group in groups if wanted or (group.exchanges and is_bulk)]
     shortest = min(job.scales.lengths, default=math.inf)
     return [
@@ -58,7 +58,7 @@ class Condensate(Observable):
         wanted = (
             job.system.particles[kind].statistics == "bose" or DensityMatrix.word in job.measure
         )
-        return bool(job.system.box) and not job.system.is_film and opened and wanted
+        return job.system.is_bulk and opened and wanted
 
     def estimator(self) -> Estimator:
         return kernels.Condensate(self.labels, self.system.volume)

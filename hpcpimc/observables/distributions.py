@@ -15,12 +15,16 @@ from hpcpimc.observables.position import OneBodyCurve
 NO_FOURIER = "Fourier paths have all their fluctuations at one time only, so they have no {}"
 
 
-class Density(OneBodyCurve):
-    name = word = "density"
+class WithinRadius(CurveDescription):
+    """A distribution that, in a cluster, `histograms.radius` should hold all of."""
 
     @property
     def range_key(self) -> str:
         return "" if self.system.box else "radius"
+
+
+class Density(WithinRadius, OneBodyCurve):
+    name = word = "density"
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -35,13 +39,9 @@ class Density(OneBodyCurve):
         return centres(edges), len(self.labels) / (np.diff(edges) if d == 1 else shells(edges, d))
 
 
-class PairDistribution(CurveDescription):
+class PairDistribution(WithinRadius):
     serves = ANY_SHAPE
     name = word = "pair_distribution"
-
-    @property
-    def range_key(self) -> str:
-        return "" if self.system.box else "radius"
 
     @classmethod
     def groups(cls, job: Job) -> list["PairDistribution"]:

@@ -10,7 +10,7 @@ from hpcpimc.error_bars.samples import CurveBlocks
 from hpcpimc.kernels.estimator import Estimator
 from hpcpimc.kernels.estimators import histograms as kernels
 from hpcpimc.observables.base import Axis
-from hpcpimc.observables.distributions import centres, shells
+from hpcpimc.observables.distributions import WithinRadius, centres, shells
 from hpcpimc.observables.position import OneBodyCurve
 
 MOST_BINS = 200  # along each side of a map
@@ -45,13 +45,9 @@ class Profile(OneBodyCurve):
         return centres(edges), len(self.labels) / (self.system.volume * sizes)
 
 
-class PlanarDensity(OneBodyCurve):
+class PlanarDensity(WithinRadius, OneBodyCurve):
     name = word = "planar_density"
     axes, second_axis = (("x", "Å"), ("Planar density", "Å⁻²")), ("y", "Å")
-
-    @property
-    def range_key(self) -> str:
-        return "" if self.system.box else "radius"
 
     def refusals(self) -> Iterator[tuple[object, str]]:
         yield self.system.dimensions == 1, "one dimension has no plane, and so no {}"

@@ -58,9 +58,8 @@ def follow_paths(job: Job, positions: Array, links: Array) -> tuple[Array, Array
 
 def _beads(job: Job, positions: Array, links: Array) -> Iterator[str]:
     """Each particle's beads in the order of time. A bulk box's corner is the origin."""
-    is_bulk = job.system.box and not job.system.is_film
     paths, cycles = follow_paths(job, positions, links)
-    paths = paths[:, :-1] + (np.array(job.scales.lengths) / 2 if is_bulk else 0)
+    paths = paths[:, :-1] + (np.array(job.scales.lengths) / 2 if job.system.is_bulk else 0)
     paths = np.pad(paths, [(0, 0), (0, 0), (0, 3 - job.system.dimensions)])
     lengths = np.bincount(cycles)
     for group, own in zip(job.system.particles, job.system.labels, strict=True):

@@ -1,6 +1,7 @@
 """What describes a built-in surface or pore."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,7 +10,7 @@ from hpcpimc.model.potentials.base import Potential
 
 
 @dataclass(frozen=True)
-class Substrate(Potential):
+class Substrate(Potential, ABC):
     """An endless solid in three dimensions."""
 
     along: ClassVar[str]  # the axes along which it runs
@@ -30,5 +31,6 @@ class Substrate(Potential):
             )
         return self._fitted(setting)
 
+    @abstractmethod
     def _fitted(self, setting: Setting) -> External:
-        raise NotImplementedError
+        """For a setting that suits it."""

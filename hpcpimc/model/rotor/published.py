@@ -2,6 +2,7 @@
 
 import functools
 import re
+from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legval
@@ -67,7 +68,7 @@ ci12 -344.0241194 0.0 -581.5676326 0.0 -2448.95686 0.0 -2185.79861
 """
 
 
-class PublishedSurface(Potential):
+class PublishedSurface(Potential, ABC):
     """Calling it gives its mean over all directions, which is what a spherical molecule has."""
 
     physical = True
@@ -75,8 +76,9 @@ class PublishedSurface(Potential):
     def __call__(self, r: Array) -> Array:
         return _mean_of(self)(r)
 
+    @abstractmethod
     def at(self, r: Array, c: Array) -> Array:
-        raise NotImplementedError
+        """At a distance r, and a cosine c with the molecule's axis."""
 
 
 class Wang2013(PublishedSurface):
