@@ -141,7 +141,9 @@ def test_positions(name):
     assert ("last of 2 frames" in request.folder.notes[0]) == (name == "trajectory")
 
 
-@pytest.mark.parametrize("title", ["bohr", "Units: Bohr", "coordinates in a.u.", "x/a0 y/a0 z/a0"])
+@pytest.mark.parametrize(
+    "title", ["bohr", "Units: Bohr", "coordinates in a.u.", "x/a0 y/a0 z/a0", "frame 10 bohr"]
+)
 def test_a_title_gives_the_unit(tmp_path, title):
     lines = (INPUTS / "in-bohr.xyz").read_text().splitlines()
     (tmp_path / "a.xyz").write_text("\n".join([lines[0], title, *lines[2:]]))

@@ -25,6 +25,8 @@ from hpcpimc.reader.files.headings import read_heading
 from hpcpimc.reader.files.stated_units import hinted_units, stated_units
 
 NAME_COLUMNS = ("name", "species", "element", "symbol", "atom", "type")  # the best first
+# In `frame 10 bohr`, the unit is not that of the 10.
+COUNTER = r"(?i)\b(?:frame|step|iter\w*|cycle|conf\w*|structure|snapshot)[\s#=:]*\d+(?=\s)"
 
 
 class Columns(NamedTuple):
@@ -175,7 +177,7 @@ def _usual(path: Path, atoms: list[Line], rows: list[list[str]]) -> Columns:
 
 
 def _unit(path: Path, above: list[str]) -> str | None:
-    stated = stated_units(above, "length", bare=True)
+    stated = stated_units((re.sub(COUNTER, "", line) for line in above), "length", bare=True)
     if len(stated) > 1:
         raise InputError(f"{path} names both {' and '.join(stated)} as its unit. Keep one.")
     return next(iter(stated), None)
