@@ -8,30 +8,35 @@ import argparse
 import csv
 import math
 import sys
+from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
 import hpcpimc
 from benchmarks.tables import print_table, value
 from benchmarks.workloads import cluster
 from hpcpimc.arrays import Array
+from hpcpimc.sampling.two_states import NODES
 from hpcpimc.storage.directory import RunDirectory
 
 TABLE = Path(__file__).with_suffix(".csv")
 SEEDS = 12
 HYDROGEN = {f"H2-{count}": cluster("H2", count, 1) for count in (23, 25, 26, 13, 18)}
 PLAIN = {"sampling": {"triplets": False}}
-HALF_STEP = HYDROGEN["H2-23"] | {"path": {"slices": 318}, "run": {"sweeps": 30_000}}
+TRIPLETS = {"sampling": {"triplets": True}}
+HALF_STEP = {"path": {"slices": 318}, "run": {"sweeps": 30_000}}
 STUDIES: dict[str, tuple[dict[str, Any], int]] = {  # each job, and its number of seeds
     **{name: (job, SEEDS) for name, job in HYDROGEN.items()},
     "He4-20": (cluster("He4", 20, 1), SEEDS),
-    "H2-23-half-step": (HALF_STEP | {"sampling": {"triplets": True}}, 2),
+    "H2-23-half-step": (HYDROGEN["H2-23"] | HALF_STEP | TRIPLETS, 2),
+    "H2-25-half-step": (HYDROGEN["H2-25"] | HALF_STEP | TRIPLETS, 2),
     **{f"{name}-plain": (job | PLAIN, SEEDS) for name, job in HYDROGEN.items()},
-    "H2-23-plain-half-step": (HALF_STEP | PLAIN, 2),
+    "H2-23-plain-half-step": (HYDROGEN["H2-23"] | HALF_STEP | PLAIN, 2),
 }
 
 
@@ -51,6 +56,7 @@ class Row:
     from_liquid: float
     switches: int
     seconds: float  # of production
+    triplet_shift: float  # see `triplet_shift`
 
 
 def run(study: str, seed: int, output: Path) -> Row:
@@ -70,7 +76,21 @@ def row_of(study: str, seed: int, folder: Path) -> Row:
         for name in ("inertia", "classical_inertia")
     )
     numbers += [*(1 - inertia / classical)[[0, -1]], results.switches or 0]
-    return parsed([study, seed, *np.round([*numbers, results.cpu_seconds["production"]], 4)])
+    numbers += [results.cpu_seconds["production"], 0]
+    if results.switches and results.job["sampling"].get("triplets"):
+        numbers[-1] = triplet_shift(found["solid_fraction"].mean, arrays)
+    return parsed([study, seed, *np.round(numbers, 4)])
+
+
+def triplet_shift(solid: float, arrays: Mapping[str, Array]) -> float:
+    """How much triplets raise the logarithm of the odds of a solid, whose share is `solid`.
+
+    The visits of a run are counted without their weight. So both odds are from the same paths, and
+    the noise of the switches cancels.
+    """
+    plain = arrays["states/visits"].sum(axis=(0, 1)) * np.exp(arrays["states/heights"][0, 0])
+    in_solid = np.clip((arrays["states/marks"][0, 0, 1] - NODES) / NODES[1] + 0.5, 0, 1)
+    return float(logit(solid) - logit(np.average(in_solid, weights=plain)))
 
 
 def parsed(cells: list[Any]) -> Row:
@@ -121,11 +141,13 @@ def show(studies: dict[str, list[Row]]) -> float:
             stated = np.mean(column(rows, "fraction_error") ** 2) * seconds
             scatter, doubt = sides.var(ddof=1) * seconds / 2, math.sqrt(2 / (sides.size - 1))
             costs = f"{stated:.2g}", f"{scatter:.2g} ± {doubt:.0%}"
-            starts.append([study, *map(mean, sides), switches, *costs])
+            shifts = column([row for row in rows if row.triplet_shift], "triplet_shift")
+            shift = mean(shifts) if len(shifts) > 1 else ""
+            starts.append([study, *map(mean, sides), switches, *costs, shift])
     verdicts = ["Reliable seeds", "Worst, in errors"]
     print_table(["Job", "Seeds", "Superfluid fraction", *verdicts, "Energy", *verdicts], honesty)
     titles = ["From a solid", "From a liquid", "Switches", "Cost by error bars", "Cost by scatter"]
-    print_table(["Job", *titles], starts)
+    print_table(["Job", *titles, "Shift by triplets"], starts)
     return worst
 
 
