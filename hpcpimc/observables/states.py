@@ -120,8 +120,7 @@ class States(Observable):
             )
         apart = [each for each in ladder if switches_missing(each) and not is_allowed_for(each)]
         for found in apart[:1]:
-            made, sweeps = switches(found), self.job.run.sweeps
-            factor = min(1.5 * (made + switches_missing(found)) / max(made, 1), 10)
+            made = switches(found)
             values = "".join(
                 f" As a {state}, its energy is {with_error(found.observables[f'energy_{state}'])} "
                 "and its superfluid fraction "
@@ -133,9 +132,17 @@ class States(Observable):
                 "states-not-met",
                 f"At T = {found.temperature:.4g} the cluster has a solid and a liquid state, and "
                 f"switched between them {made} time{'s' * (made != 1)}: too seldom to know their "
-                f"shares.{values} Run the same command again with "
-                f"--set run.sweeps={math.ceil(factor) * sweeps}.",
+                f"shares.{values} {_how_much_longer(found)}",
             )
+
+
+def _how_much_longer(found: Findings) -> str:
+    """A run that was stopped early may need no more sweeps than its job allows."""
+    made, so_far = switches(found), found.samples.sweeps // (found.job.replicas or 1)
+    sweeps = so_far * math.ceil(min(1.5 * (made + switches_missing(found)) / max(made, 1), 10))
+    if sweeps <= found.job.run.sweeps:
+        return f"Let the run go on, for about {sweeps:,} measured sweeps in all."
+    return f"Run the same command again with --set run.sweeps={sweeps}."
 
 
 class Unchecked(Observable):

@@ -1,9 +1,12 @@
 """Clusters with a solid and a liquid state: the weight between them, and what is reported."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hpcpimc
+from hpcpimc.analysis.analyse import analyse
 from hpcpimc.analysis.scan import load_scan
 from hpcpimc.launch.run_clock import RunClock
 from hpcpimc.model import packings
@@ -175,14 +178,19 @@ def test_a_weight_on_many_particles_agrees_with_a_plain_run(monkeypatch):
     assert len(results.plot("density_by_state").axes[0].lines) == 2
 
 
-def test_states_that_have_not_met_are_flagged_with_their_values():
+def test_states_that_have_not_met_are_flagged_with_their_values(tmp_path):
     """The heap of so many atoms becomes a glass, and does not find the solid."""
     run = {"equilibration": 2000, "sweeps": 500, "seed": 1}
-    results = hpcpimc.run(cluster("Ne", 26, 2, path={"action": "chin", "slices": 2}, run=run))
+    job = cluster("Ne", 26, 2, path={"action": "chin", "slices": 2}, run=run)
+    results = hpcpimc.run(job, tmp_path)
     found = results.results[0].observables
     assert not found["energy"].reliable and not found["superfluid_fraction"].reliable
     (warning,) = [each for each in results.warnings if each.code == "states-not-met"]
-    assert "As a solid, its energy is" in warning and "--set run.sweeps=" in warning
+    assert "As a solid, its energy is" in warning and "--set run.sweeps=5000." in warning
+    record = RunDirectory(tmp_path).read()
+    longer = replace(record.header.job, run=replace(record.header.job.run, sweeps=10**6))
+    stopped = analyse(replace(record, header=replace(record.header, job=longer)))
+    assert any("about 5,000 measured sweeps" in each for each in stopped.warnings)
 
 
 def test_open_paths_bear_the_weight_that_their_pass_began_with():
