@@ -87,6 +87,7 @@ benchmark: build
 	$(RUN) python -m benchmarks.actions
 	$(RUN) python -m benchmarks.release speed
 	$(RUN) python -m benchmarks.release_costs
+	$(RUN) python -m benchmarks.switching_cost
 	$(RUN) python -m benchmarks.peer_bias
 	$(if $(PEER),$(RUN) python -m benchmarks.peer --peer "$(PEER)")
 	$(if $(MORIBS),$(RUN) python -m benchmarks.rotor_peer --peer "$(MORIBS)")

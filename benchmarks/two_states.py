@@ -33,7 +33,7 @@ HALF_STEP = {"path": {"slices": 318}, "run": {"sweeps": 30_000}}
 STUDIES: dict[str, tuple[dict[str, Any], int]] = {  # each job, and its number of seeds
     **{name: (job, SEEDS) for name, job in HYDROGEN.items()},
     "He4-20": (cluster("He4", 20, 1), SEEDS),
-    "H2-23-half-step": (HYDROGEN["H2-23"] | HALF_STEP | TRIPLETS, 2),
+    "H2-23-half-step": (HYDROGEN["H2-23"] | HALF_STEP | TRIPLETS, 4),
     "H2-25-half-step": (HYDROGEN["H2-25"] | HALF_STEP | TRIPLETS, 2),
     **{f"{name}-plain": (job | PLAIN, SEEDS) for name, job in HYDROGEN.items()},
     "H2-23-plain-half-step": (HYDROGEN["H2-23"] | HALF_STEP | PLAIN, 2),
