@@ -30,12 +30,15 @@ HYDROGEN = {f"H2-{count}": cluster("H2", count, 1) for count in (23, 25, 26, 13,
 PLAIN = {"sampling": {"triplets": False}}
 TRIPLETS = {"sampling": {"triplets": True}}
 HALF_STEP = {"path": {"slices": 318}, "run": {"sweeps": 30_000}}
+LONG_STEP = {"path": {"slices": 106}, "run": {"sweeps": 30_000}}
 STUDIES: dict[str, tuple[dict[str, Any], int]] = {  # each job, and its number of seeds
     **{name: (job, SEEDS) for name, job in HYDROGEN.items()},
     "He4-20": (cluster("He4", 20, 1), SEEDS),
     "H2-23-half-step": (HYDROGEN["H2-23"] | HALF_STEP | TRIPLETS, 4),
     "H2-25-half-step": (HYDROGEN["H2-25"] | HALF_STEP | TRIPLETS, 2),
-    **{f"{name}-plain": (job | PLAIN, SEEDS) for name, job in HYDROGEN.items()},
+    "H2-23-long-step": (HYDROGEN["H2-23"] | LONG_STEP | TRIPLETS, 2),
+    "H2-23-plain": (HYDROGEN["H2-23"] | PLAIN, 10),
+    "H2-25-plain": (HYDROGEN["H2-25"] | PLAIN, 9),
     "H2-23-plain-half-step": (HYDROGEN["H2-23"] | HALF_STEP | PLAIN, 2),
 }
 

@@ -15,6 +15,7 @@ NEWER_METHODS = "two_states", "equal_work", "surrogate", "far_pairs", "triplets"
 EQUILIBRATION = 10_000  # it must find both states, and measure the barrier between them
 SURROGATE_EQUILIBRATION, SURROGATE_SWEEPS = 4000, 20_000  # each sweep has several passes
 FEWEST_FOR_SURROGATE, MOST_FOR_SURROGATE = 8, 256  # particles. With more, its test fails often.
+FEWEST_TO_SHARE = 16  # particles. With fewer, the replicas of both starts make all the sweeps.
 MOST_FOR_TRIPLETS = 25_000  # particles x slices. With more, their weights would scatter too widely.
 FAINT_WALL = 1e-3  # its energy at a droplet's surface, over the depth of the pair potential
 
@@ -132,9 +133,9 @@ def _with_surrogate(given: schema.JobFile, job: Job, usual: bool) -> Job:
     if "equilibration" not in chosen:
         run = replace(run, equilibration=SURROGATE_EQUILIBRATION)
     if "sweeps" not in chosen and not run.target_error:
-        # The replicas of the two starts share them.
         twins = job.sampling.two_states and not job.tempers and job.replicas != 1
-        run = replace(run, sweeps=SURROGATE_SWEEPS // (2 if twins else 1))
+        shared = twins and job.system.count >= FEWEST_TO_SHARE
+        run = replace(run, sweeps=SURROGATE_SWEEPS // (2 if shared else 1))
     return replace(job, sampling=replace(job.sampling, surrogate=True), run=run)
 
 

@@ -14,6 +14,7 @@ from tests.systems import assert_agrees, bundled, cluster, diffusion, numbers, r
     ("job", "expected"),
     [
         (cluster("H2", 23), (True, 4000, 10_000)),
+        (cluster("H2", 13), (True, 4000, 20_000)),
         (cluster("H2", 23, [1, 1.05]), (True, 4000, 20_000)),
         (cluster("H2", 23, run={"equilibration": 9000, "sweeps": 70}), (True, 9000, 70)),
         (cluster("H2", 23, run={"target_error": {"energy": 1}}), (True, 4000, 100_000)),
