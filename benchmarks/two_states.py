@@ -1,6 +1,6 @@
 """Clusters at 1 K over many seeds: whether reliable results are right, and what they cost.
 
-The whole study takes about ten CPU hours. So each finished run adds a row to two_states.csv, and
+The whole study takes about twelve CPU hours. So each finished run adds a row to two_states.csv, and
 the command makes only the runs that are missing there. Delete rows to measure them again.
 """
 
@@ -25,7 +25,7 @@ from hpcpimc.sampling.two_states import NODES
 from hpcpimc.storage.directory import RunDirectory
 
 TABLE = Path(__file__).with_suffix(".csv")
-SEEDS = 12
+SEEDS, MANY = 12, 6
 HYDROGEN = {f"H2-{count}": cluster("H2", count, 1) for count in (23, 25, 26, 13, 18)}
 PLAIN = {"sampling": {"triplets": False}}
 TRIPLETS = {"sampling": {"triplets": True}}
@@ -36,7 +36,7 @@ STUDIES: dict[str, tuple[dict[str, Any], int]] = {  # each job, and its number o
     "He4-20": (cluster("He4", 20, 1), SEEDS),
     "H2-23-half-step": (HYDROGEN["H2-23"] | HALF_STEP | TRIPLETS, 4),
     "H2-25-half-step": (HYDROGEN["H2-25"] | HALF_STEP | TRIPLETS, 2),
-    "H2-23-long-step": (HYDROGEN["H2-23"] | LONG_STEP | TRIPLETS, 2),
+    "H2-23-long-step": (HYDROGEN["H2-23"] | LONG_STEP | TRIPLETS, 1),
     "H2-23-plain": (HYDROGEN["H2-23"] | PLAIN, 10),
     "H2-25-plain": (HYDROGEN["H2-25"] | PLAIN, 9),
     "H2-23-plain-half-step": (HYDROGEN["H2-23"] | HALF_STEP | PLAIN, 2),
@@ -80,7 +80,7 @@ def row_of(study: str, seed: int, folder: Path) -> Row:
     )
     numbers += [*(1 - inertia / classical)[[0, -1]], results.switches or 0]
     numbers += [results.cpu_seconds["production"], 0]
-    if results.switches and results.job["sampling"].get("triplets"):
+    if results.switches and "solid_fraction" in found and results.job["sampling"].get("triplets"):
         numbers[-1] = triplet_shift(found["solid_fraction"].mean, arrays)
     return parsed([study, seed, *np.round(numbers, 4)])
 
@@ -121,10 +121,15 @@ def mean(values: Array) -> str:
 
 
 def deviations(rows: list[Row], name: str) -> Array:
-    """Of each reliable value from the mean of the other seeds, in their combined errors."""
-    means, errors, others = column(rows, name), column(rows, f"{name}_error"), len(rows) - 1
-    apart = np.abs(means - (means.sum() - means) / others)
-    combined = np.sqrt(errors**2 + (np.sum(errors**2) - errors**2) / others**2)
+    """Of each reliable value from the mean of the other seeds, in their combined errors.
+
+    That mean's error is from their scatter if they are many, since widened bars would overstate it.
+    """
+    means, errors = column(rows, name), column(rows, f"{name}_error")
+    others = np.array([np.delete(np.arange(len(rows)), n) for n in range(len(rows))])
+    apart, count = np.abs(means - means[others].mean(axis=1)), len(rows) - 1
+    spread = means[others].var(axis=1, ddof=1) if count >= MANY else (errors[others] ** 2).mean(1)
+    combined = np.sqrt(errors**2 + spread / count)
     return np.asarray((apart / combined)[column(rows, f"{name}_reliable") > 0])
 
 

@@ -65,7 +65,12 @@ def limit_of(job: Job, samples: Samples) -> Limit:
 
 
 def is_one_negligible(job: Job, samples: Samples) -> bool:
-    """Whether the most that the rarer state may weigh moves the fluidity by under half an error."""
+    """Whether the most that the rarer state may weigh moves the fluidity by under half an error.
+
+    A lone switch shows that the run can reach that state, and yet holds no whole visit to it.
+    """
+    if samples.arrays["states/switches"][:, samples.index].sum() == 1:
+        return False
     most, fluidity = limit_of(job, samples).share, itemgetter("fluidity")
     solid, _, liquid = samples.arrays["states/marks"][0, samples.index]
     error = samples.noise(fluidity, samples.common_level([fluidity]))

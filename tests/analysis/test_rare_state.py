@@ -25,6 +25,7 @@ from tests.systems import cluster, read_request
         (0.2, 4.6, 6e-4, 0, 0, False),  # it might move the fluidity by more than an error
         (0.2, 4.6, 0, 1, 0, False),
         (0.2, 4.6, 1e-4, 2, 2, True),
+        (0.03, 8, 2e-5, 0, [[1], [0]], False),  # a run of (H2)26, whose liquid has about 0.4%
     ],
 )
 @pytest.mark.parametrize("rare", ["solid", "liquid"])
