@@ -1,6 +1,6 @@
 """Clusters at 1 K over many seeds: whether reliable results are right, and what they cost.
 
-The whole study takes about twelve CPU hours. So each finished run adds a row to two_states.csv, and
+The whole study takes about eleven CPU hours. So each finished run adds a row to two_states.csv, and
 the command makes only the runs that are missing there. Delete rows to measure them again.
 """
 
