@@ -116,6 +116,10 @@ class Observable(Description):
         if self.kernel.NAMES:
             yield self.suffix, self.estimator()
 
+    def estimators_for(self, variant: str) -> Iterator[tuple[str, Estimator]]:
+        """The same, for an observable whose kernels are compiled for each instruction set."""
+        return self.estimators()
+
     def formulas(self, temperature: float, energy: Formula) -> dict[str, Formula]:
         """By default, each quantity is the mean of the raw scalar of its name."""
         return self.means(*(name for name in self.kernel.NAMES if name in self.quantities))

@@ -1,6 +1,6 @@
 """Control variates: quantities of mean zero, which cancel much of the noise of the energy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
 import numpy as np
@@ -8,8 +8,7 @@ import numpy as np
 from hpcpimc.error_bars.jackknife import Formula
 from hpcpimc.error_bars.samples import Samples
 from hpcpimc.kernels.estimator import Estimator
-from hpcpimc.kernels.estimators import controls
-from hpcpimc.kernels.estimators.stretch_field import StretchField
+from hpcpimc.kernels.variants import compiled
 from hpcpimc.model.citation import Citation
 from hpcpimc.observables.base import Observable, Quantity, Role
 
@@ -17,7 +16,8 @@ DURATION = 14.0  # of the widest window, times the system's frequency
 REACH, STRETCH_REACH = 2.6, 2.0  # of the fields' pair terms, in the radius of the widest well
 MOST_FOR_PAIRS = 256  # particles. The time of those fields grows as the square of their number.
 FEWEST_SWEEPS = 2000  # a hundred for each weight, so that their fit does not flatter the error
-NAMES = controls.Controls.NAMES
+KERNEL: type[Estimator] = compiled("scalar", "controls").Controls
+NAMES = KERNEL.NAMES
 METHOD = Citation(
     "Control variates were added to that mix where they lowered its error",
     "R. Assaraf and M. Caffarel, Phys. Rev. Lett. 83, 4682 (1999)",
@@ -25,7 +25,7 @@ METHOD = Citation(
 
 
 class Controls(Observable):
-    kernel, per_species = controls.Controls, False
+    kernel, per_species = KERNEL, False
     quantities = {"energy_control": Quantity("Control", "K", Role.EXTENSIVE | Role.DETAIL, METHOD)}
 
     def applies(self) -> bool:
@@ -39,11 +39,13 @@ class Controls(Observable):
         smooth = scales.has_soft_cores and not scales.edge
         return path.action == "pair-product" and path.layers > 1 and smooth and held
 
-    def estimator(self) -> Estimator:
+    def estimators_for(self, variant: str) -> Iterator[tuple[str, Estimator]]:
         count, frequency = self.system.count, self.job.scales.frequency
-        stretch = StretchField(count, frequency, self.reach(STRETCH_REACH))
+        field = compiled(variant, "stretch_field").StretchField
+        stretch = field(count, frequency, self.reach(STRETCH_REACH))
         beads, duration = self.job.path.layers * count, DURATION / frequency
-        return controls.Controls(self.labels, beads, duration, self.reach(REACH), stretch)
+        kernel = compiled(variant, "controls").Controls
+        yield self.suffix, kernel(self.labels, beads, duration, self.reach(REACH), stretch)
 
     def reach(self, radii: float) -> float:
         scales = self.job.scales

@@ -16,10 +16,10 @@ class Measurements:
     A run that resumes measures what it has `stored`, even if a new run would measure more.
     """
 
-    def __init__(self, job: Job, stored: Columns | None = None) -> None:
+    def __init__(self, job: Job, stored: Columns | None = None, variant: str = "scalar") -> None:
         known: Columns = stored or {}
         observables = observables_of(job, known.get("scalars"))
-        scalars = [named for each in observables for named in each.estimators()]
+        scalars = [named for each in observables for named in each.estimators_for(variant)]
         scalars.sort(key=lambda named: isinstance(named[1], OpenPaths))  # as files have them
         curves = {k: each.estimator() for k, each in curves_of(job, known.get("curves")).items()}
         if curves and job.reweights:

@@ -1,6 +1,5 @@
 """Puts together the compiled action of a job, with paths of its own."""
 
-import importlib
 import math
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
@@ -16,12 +15,12 @@ from hpcpimc.kernels.action import Action
 from hpcpimc.kernels.actions.edges import SquareWell, Walls
 from hpcpimc.kernels.actions.line import LineAction
 from hpcpimc.kernels.actions.reweighting import Fermions
-from hpcpimc.kernels.actions.triplets import Triplets
 from hpcpimc.kernels.estimator import Snapshot
 from hpcpimc.kernels.fourier import FourierPaths
 from hpcpimc.kernels.paths import Paths
 from hpcpimc.kernels.random import Random
 from hpcpimc.kernels.rotor.action import with_same_rotor
+from hpcpimc.kernels.variants import compiled
 from hpcpimc.model import edges
 from hpcpimc.model.averaging import LINE_NODES, LINE_WEIGHTS, laplacian
 from hpcpimc.model.external.separable import fit_lid
@@ -29,8 +28,8 @@ from hpcpimc.model.far_pairs import far_layers, fit_far, near_cutoff
 from hpcpimc.model.fields import Coupled, Field
 from hpcpimc.model.layers import Layers
 from hpcpimc.model.pair_product.surrogate import NO_ACTION, fit_surrogate
-from hpcpimc.model.pair_product.table import LinkTable, Tables
-from hpcpimc.model.pair_product.triplets import TripletTables, fit_triplets
+from hpcpimc.model.pair_product.table import LinkTable, Slot, Tables
+from hpcpimc.model.pair_product.triplets import fit_triplets
 from hpcpimc.model.scales import Kinds
 from hpcpimc.model.spline import Spline
 from hpcpimc.sampling.rotor_builder import RotorBuilder
@@ -72,7 +71,8 @@ class ActionBuilder:
         action = self._smooth_action()
         action = self._rotor.added_to(action) if self._rotor else action
         if job.sampling.triplets:
-            action = Triplets(action, 1 / np.array(job.temperatures), *self._triplet_tables)
+            kernel = self._compiled("triplets").Triplets
+            action = kernel(action, 1 / np.array(job.temperatures), self._triplet_splines)
         if isinstance(edge, edges.Walls):
             action = Walls(action, edge.lengths)
         elif edge:
@@ -105,8 +105,8 @@ class ActionBuilder:
         return RotorBuilder.of(self.job, self._compiled("surface")) if rotates else None
 
     @cached_property
-    def _triplet_tables(self) -> TripletTables:
-        return fit_triplets(self.job.scales, self.tables, len(self.job.temperatures))
+    def _triplet_splines(self) -> dict[Slot, list[Spline]]:
+        return fit_triplets(self.job.scales, self.tables)
 
     @cached_property
     def surrogate_fits(self) -> Array:
@@ -204,7 +204,7 @@ class ActionBuilder:
         return term and getattr(self._compiled(term.kernel.lower()), term.kernel)(term)
 
     def _compiled(self, module: str) -> ModuleType:
-        return importlib.import_module(f"hpcpimc.kernels.vector.{self.kernel}.{module}")
+        return compiled(self.kernel, module)
 
     def _cutoff(self) -> float:
         """The longest reach of any pair. That of hard spheres is not the box's cutoff."""

@@ -45,7 +45,7 @@ class Engine:
         if self._outgrown:
             self.kernel = "avx2"
         self.builder = BUILDERS[job.path.shape](job, self.kernel, splines, self.tables)
-        self.measurements = Measurements(job, stored)
+        self.measurements = Measurements(job, stored, self.kernel)
         self.anchors = [self._anchors(temperature) for temperature in job.temperatures]
 
     def describe(self) -> str:

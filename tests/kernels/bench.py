@@ -250,16 +250,15 @@ class Bench:
             return 0
         x = self.paths.positions() if x is None else x
         diffusions = self.diffusions if diffusions is None else diffusions
-        starts, widths, tables = fit_triplets(self.job.scales, self.engine.tables, 1)
+        splines = fit_triplets(self.job.scales, self.engine.tables)
         middles, h = x - self.steps(x) / 2, (beta or self.beta) / self.beta - 1
         gradients = np.zeros((*x.shape[:2], *x.shape[1:]))
         for i, j in permutations(range(x.shape[1]), 2):
-            r, kinds = middles[:, i] - middles[:, j], tuple(self.kinds[[i, j]])
-            place = np.clip((np.sum(r**2, axis=1) - starts[kinds]) / widths[kinds], 0, 256 - 1e-9)
+            r, kinds = middles[:, i] - middles[:, j], sorted(self.kinds[[i, j]])[::-1]
             mass = diffusions[[i, j]].sum() / self.diffusions[[i, j]].sum() - 1
             factors = [1, h + mass, h * h / 2, coupling - 1 - mass]
-            pieces, powers = tables[0][kinds][place.astype(int)], (place % 1)[:, None] ** range(4)
-            gradients[:, i, j] = np.einsum("t,ltp,lp->l", factors, pieces, powers)[:, None] * r
+            for factor, spline in zip(factors, splines.get((0, *kinds), ()), strict=False):
+                gradients[:, i, j] += factor * spline(np.linalg.norm(r, axis=1))[:, None] * r
         cross = np.sum(gradients.sum(axis=2) ** 2, axis=2) - np.sum(gradients**2, axis=(2, 3))
         return (1 + h) * self.beta / len(x) / 12 * np.sum(diffusions * cross)
 

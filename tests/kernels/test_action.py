@@ -23,16 +23,15 @@ def test_action_equals_the_formula(bench):
 @pytest.mark.only(systems=["triplets"])
 def test_triplets_are_a_weight_that_follows_the_gradient_of_the_pair_action(bench):
     term = bench.triplet_term()
-    assert abs(term) > 0.02 and np.log(bench.measure(1)["weight"]) == pytest.approx(term)
-    starts, widths, tables = fit_triplets(bench.job.scales, bench.engine.tables, 1)
-    for (_, a, b), table in bench.engine.tables.items():
-        r, ends = (
-            np.sqrt(starts[a, b] + widths[a, b] * np.arange(1, 180)),
-            table.ends.swapaxes(0, 1),
-        )
-        rise = evaluate(table.end_grid, ends, r + 1e-3) - evaluate(table.end_grid, ends, r - 1e-3)
-        expected = rise / (2e-3 * r[:, None])
-        assert tables[0, a, b, 1:180, :, 0] == pytest.approx(expected, rel=0.01, abs=1e-3)
+    assert abs(term) > 0.02 and np.log(bench.measure(1)["weight"]) == pytest.approx(
+        term, rel=bench.tolerance
+    )
+    for slot, splines in fit_triplets(bench.job.scales, bench.engine.tables).items():
+        table, grid = bench.engine.tables[slot], splines[0].grid
+        r = np.linspace(grid.core, 0.89 * grid.reach, 180)
+        for ends, spline in zip(table.ends, splines, strict=True):
+            outer, inner = (evaluate(table.end_grid, ends, r + step) for step in (1e-3, -1e-3))
+            assert spline(r) == pytest.approx((outer - inner) / (2e-3 * r), rel=0.01, abs=1e-3)
 
 
 def test_changes_of_each_move_add_up_to_a_recomputation(bench):

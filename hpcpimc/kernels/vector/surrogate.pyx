@@ -184,6 +184,7 @@ cdef class Surrogate(Action):
         cdef Pairs pairs
         pairs.sites, pairs.curves = self.sites, self.curves + kind * self.vectors
         pairs.labels, pairs.vectors, pairs.cell = self.labels, self.vectors, self.cell
+        pairs.weight = fill(1)
         return pairs
 
     cdef double wall_of(

@@ -1,53 +1,35 @@
-"""The gradient of a pair's action, as the tables of the triplet term. See kernels/actions."""
+"""The gradient of a pair's action, as the splines of the triplet term. See kernels/vector."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
+from functools import partial
 
 from hpcpimc.arrays import Array
 from hpcpimc.model.interaction import Interaction
-from hpcpimc.model.pair_product.table import Tables
+from hpcpimc.model.pair_product.table import LinkTable, Slot, Tables
 from hpcpimc.model.scales import Scales
-from hpcpimc.model.spline import evaluate, taper
+from hpcpimc.model.spline import Grid, Spline, evaluate, taper
 
-PIECES = 256
 REACH = 2.2  # radii of the well. The force there is under 2% of the strongest pull.
+NEAREST = 1 / 256  # of the reach, if the potential has no core
 
 
-class TripletTables(NamedTuple):
-    starts: Array
-    widths: Array
-    tables: Array
-
-
-def fit_triplets(scales: Scales, tables: Tables, levels: int) -> TripletTables:
-    """Kinds that have no table get a range that no distance lies in."""
-    kinds = len(scales.counts)
-    starts, widths = np.full((kinds, kinds), -np.inf), np.ones((kinds, kinds))
-    pieces = np.zeros((levels, kinds, kinds, PIECES, 4, 4))
+def fit_triplets(scales: Scales, tables: Tables) -> dict[Slot, list[Spline]]:
+    """For each table: s = (du/dr) / r, tau ds/dtau, tau^2 d2s/dtau2, and ds/dg."""
+    splines = {}
     for (level, a, b), table in tables.items():
-        first, last = range_of(scales.interactions[a, b])
-        squares, width = np.linspace(first**2, last**2, PIECES + 1, retstep=True)
-        r, step = np.sqrt(squares), 1e-4 * last
-        outer, inner = (
-            evaluate(table.end_grid, table.ends.swapaxes(0, 1), r + each) for each in (step, -step)
-        )
-        values = (outer - inner) * (taper(r, last) / (2 * step * r))[:, None]
-        pieces[level, a, b] = pieces[level, b, a] = _cubics(values)
-        starts[a, b], widths[a, b] = starts[b, a], widths[b, a] = squares[0], width
-    return TripletTables(starts, widths, pieces)
+        grid = _grid(scales.interactions[a, b], table.end_grid.pieces)
+        slopes = (partial(_slope, table, kind, grid.reach) for kind in range(len(table.ends)))
+        splines[level, a, b] = [Spline.fit(each, grid) for each in slopes]
+    return splines
 
 
-def range_of(pair: Interaction) -> tuple[float, float]:
-    """It must not depend on the time step, by which the tables hold derivatives."""
+def _grid(pair: Interaction, pieces: int) -> Grid:
+    """Its range must not depend on the time step, by which the splines hold derivatives."""
     last = pair.reach if math.isfinite(pair.reach) else REACH * pair.size
-    return max(pair.nearest, last / PIECES), last
+    return Grid(pieces, max(pair.nearest, NEAREST * last), last, pair.size**2, rooted=False)
 
 
-def _cubics(values: Array) -> Array:
-    """Pieces through [knot, table] with a continuous slope, which is zero at both ends."""
-    slopes, rises = np.gradient(values, axis=0), np.diff(values, axis=0)
-    slopes[[0, -1]] = 0
-    cubic = slopes[:-1] + slopes[1:] - 2 * rises
-    return np.stack([values[:-1], slopes[:-1], rises - slopes[:-1] - cubic, cubic], axis=-1)
+def _slope(table: LinkTable, kind: int, last: float, r: Array) -> Array:
+    step = 1e-4 * last
+    outer, inner = (evaluate(table.end_grid, table.ends[kind], r + each) for each in (step, -step))
+    return (outer - inner) * taper(r, last) / (2 * step * r)

@@ -3,11 +3,16 @@
 from libc.string cimport memset
 
 from hpcpimc.kernels.estimator cimport Estimator, Snapshot
-from hpcpimc.kernels.estimators.pairs cimport Neighbour, find_neighbours
-from hpcpimc.kernels.estimators.stretch_field cimport StretchField
 from hpcpimc.kernels.memory cimport allocate
 from hpcpimc.kernels.paths cimport Paths
-from hpcpimc.kernels.point cimport Point, dot, minus, plus, times
+from hpcpimc.kernels.point cimport Point, dot, minus, origin, plus, times
+from hpcpimc.kernels.vector cimport lanes as wide
+from hpcpimc.kernels.vector.lanes cimport (
+    Cell, Points, at_least, cell_of, fill, lanes, lanes_above, real, separation, sum_lanes,
+)
+from hpcpimc.kernels.vector.layers cimport live_lanes, tiles_in, transpose
+
+from .stretch_field cimport StretchField
 
 cdef enum:
     BEND, SWELL, PAIRS  # the fields. There are RANGES kinds of pair field.
@@ -34,16 +39,19 @@ cdef class Controls(Estimator):
     cdef Point* smoothed[WINDOWS]
     cdef Point* spare
     cdef int* leaps  # from each bead, to that a window ahead; and room for the next
-    cdef Neighbour* neighbours
+    # One tile, by label. A lane is a layer.
+    cdef Points* places
+    cdef Points* gradients[WINDOWS]
 
     def __init__(self, labels, int beads, double duration, double reach, StretchField stretch):
         super().__init__(labels)
         self.duration, self.reach, self.stretch = duration, reach, stretch
         for n in range(WINDOWS):
             self.smoothed[n] = <Point*>allocate(self.memory, beads, sizeof(Point))
+            self.gradients[n] = <Points*>allocate(self.memory, self.end, sizeof(Points))
         self.spare = <Point*>allocate(self.memory, beads, sizeof(Point))
         self.leaps = <int*>allocate(self.memory, 2 * beads, sizeof(int))
-        self.neighbours = <Neighbour*>allocate(self.memory, self.end, sizeof(Neighbour))
+        self.places = <Points*>allocate(self.memory, self.end, sizeof(Points))
 
     cdef void measure(self, Snapshot snapshot, double* values) noexcept nogil:
         cdef int layer, n, width = 1, layers = snapshot.paths.layers
@@ -55,8 +63,8 @@ cdef class Controls(Estimator):
         self.smooth(snapshot.paths)
         for layer in range(layers):
             self.add_own_fields(snapshot, layer, values)
-            if self.reach:
-                self.add_pair_fields(snapshot, layer, values)
+        for n in range(tiles_in(snapshot.paths) if self.reach else 0):
+            self.add_pair_fields(snapshot.paths, n, values)
         for n in range(WINDOWS * FIELDS):
             values[n] /= layers * self.widths[n // FIELDS]
 
@@ -112,29 +120,36 @@ cdef class Controls(Estimator):
                     values[n * FIELDS + SWELL] += self.widths[n] * swelling
                     values[n * FIELDS + SWELL] -= dot(r, self.smoothed[n][bead])
 
-    cdef void add_pair_fields(self, Snapshot snapshot, int layer, double* values) noexcept nogil:
+    cdef void add_pair_fields(self, Paths paths, int tile, double* values) noexcept nogil:
         """Each pair moves apart by r y^p, with y = 1 - (r / reach)^2, and p = 2, 4, 8 and 16."""
-        cdef int label, other, count, n, k, first = layer * self.end
-        cdef int dimensions = snapshot.paths.dimensions
-        cdef const Neighbour* pair
-        cdef const Point* gradient
-        cdef double y, steepness
-        cdef double work[WINDOWS]
-        cdef double sums[WINDOWS + 1][RANGES]  # the last are the divergences
+        cdef int label, other, n, k
+        cdef Cell cell = cell_of(&paths.box)
+        cdef real inverse = 1 / (self.reach * self.reach), dimensions = paths.dimensions
+        cdef lanes y, fall, live = live_lanes(paths, tile)  # `fall` is -r d(y^p)/dr
+        cdef lanes work[WINDOWS]
+        cdef lanes sums[WINDOWS + 1][RANGES]  # the last are half of the divergences
+        cdef Points r
         memset(sums, 0, sizeof(sums))
+        transpose(paths, paths.position, paths.position[0], tile, self.places)
+        for n in range(WINDOWS):
+            transpose(paths, self.smoothed[n], origin(), tile, self.gradients[n])
         for label in range(self.end):
-            count = find_neighbours(snapshot.paths, layer, label, self.reach, self.neighbours)
-            for other in range(count):
-                pair = &self.neighbours[other]
+            for other in range(label):
+                r = separation(&cell, self.places[label], self.places[other])
+                y = at_least(live - fill(inverse) * wide.dot(r, r), fill(0))
+                if not lanes_above(y, fill(0)):
+                    continue
                 for n in range(WINDOWS):
-                    gradient = self.smoothed[n] + first
-                    work[n] = dot(pair.r, minus(gradient[label], gradient[pair.label]))
-                y, steepness = pair.y, 2 * (1 - pair.y) / pair.y
+                    work[n] = wide.dot(
+                        r, wide.minus(self.gradients[n][label], self.gradients[n][other])
+                    )
+                fall = 2 * (1 - y)
                 for k in range(RANGES):
-                    y, steepness = y * y, 2 * steepness
-                    sums[WINDOWS][k] += 2 * y * (dimensions - steepness)
+                    y, fall = y * y, 2 * y * fall
+                    sums[WINDOWS][k] = sums[WINDOWS][k] + (fill(dimensions) * y - fall)
                     for n in range(WINDOWS):
-                        sums[n][k] += y * work[n]
+                        sums[n][k] = sums[n][k] + y * work[n]
         for n in range(WINDOWS):
             for k in range(RANGES):
-                values[n * FIELDS + PAIRS + k] += self.widths[n] * sums[WINDOWS][k] - sums[n][k]
+                values[n * FIELDS + PAIRS + k] += 2 * self.widths[n] * sum_lanes(sums[WINDOWS][k])
+                values[n * FIELDS + PAIRS + k] -= sum_lanes(sums[n][k])

@@ -1,5 +1,5 @@
 from hpcpimc.kernels.estimator import Estimator
-from hpcpimc.kernels.estimators.stretch_field import StretchField
+from hpcpimc.kernels.vector.stretch_field import StretchField
 
 class Controls(Estimator):
     def __init__(
