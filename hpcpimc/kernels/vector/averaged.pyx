@@ -11,6 +11,7 @@ from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, lanes, mean, minus, plus, real, root, separation, sum_lanes,
     times, where_equal, zeros,
 )
+from hpcpimc.kernels.vector.layers cimport transpose
 from hpcpimc.kernels.vector.neighbours cimport Partners
 from hpcpimc.kernels.vector.radial cimport (
     Radial, Spline, nearness_of, place_of, spline_near, wall_at,
@@ -91,7 +92,7 @@ cdef class AveragedAction(BeadAction):
         cdef Blur blur
         cdef Slopes slopes = BeadAction.differentiate(self, deviation, kind, offset)
         for n in range(self.tile_count):
-            self.transpose(deviation, point.origin(), n, self.deviation)
+            transpose(self.paths, deviation, point.origin(), n, self.deviation)
             self.blur_of_tile(n, kind, &blur)
             self.add_wall_blur(self.tiles[n].position, kind, &blur)
             weight = self.terms[n].weight.blur

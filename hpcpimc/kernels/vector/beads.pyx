@@ -8,6 +8,7 @@ from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, get, lanes, mean, minus, real, separation, sum_lanes, times,
     zeros,
 )
+from hpcpimc.kernels.vector.layers cimport transpose
 from hpcpimc.kernels.vector.neighbours cimport Partners
 from hpcpimc.kernels.vector.radial cimport Radial, Spline, hessian_product, spline_at, wall_at
 
@@ -39,7 +40,7 @@ cdef class BeadAction(BeadTrials):
             if self.has_wall:
                 wall += sum_lanes(terms.weight.potential * self.add_wall(position, gradient))
                 gradient = self.whole_gradient
-            self.transpose(deviation, point.origin(), n, self.deviation)
+            transpose(self.paths, deviation, point.origin(), n, self.deviation)
             work = fill(0)
             for label in range(self.particles):
                 work = work + dot(gradient[label], self.deviation[label])

@@ -13,6 +13,7 @@ from hpcpimc.kernels.vector.lanes cimport (
     LANES, Cell, Points, dot, fill, get, lanes, minus, plus, put, real, separation, sum_lanes,
     times, where_equal, zeros,
 )
+from hpcpimc.kernels.vector.layers cimport transpose
 from hpcpimc.kernels.vector.link_table cimport (
     BY_BETA, BY_BETA_TWICE, BY_COUPLING, TABLES, VALUE, Geometry, LinkTable, LinkTerm, Pulls,
     Waiting, enqueue, geometry_of, link_at, pulls_of, slope_along, weighted_sum,
@@ -299,7 +300,7 @@ cdef class LinkAction(BeadAction):
         cdef double own, time_step = self.paths.beta / self.slices
         cdef Slopes slopes = BeadAction.differentiate(self, deviation, kind, offset)
         for n in range(self.tile_count):
-            self.transpose(deviation, point.origin(), n, self.deviation)
+            transpose(self.paths, deviation, point.origin(), n, self.deviation)
             self.gather(n, deviation, self.link_deviation)
             for a in range(self.groups):
                 for b in range(a + 1):

@@ -51,7 +51,6 @@ cdef class TiledAction(Action):
     cdef int* allocate_labels(self) except NULL
     cdef Partners* allocate_partners(self) except NULL
     cdef void load_tile(self, int n) noexcept nogil
-    cdef void transpose(self, const Point* beads, Point zero, int n, Points* out) noexcept nogil
     cdef inline void read_changes(self, Segment segment) noexcept nogil
     cdef void lay_out(self, Segment segment) noexcept nogil
     cdef inline void fill_batch(

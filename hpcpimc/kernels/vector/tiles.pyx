@@ -10,6 +10,7 @@ from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Points, cell_of, choose, fill, get, lanes, put, real, repeated, separation,
 )
+from hpcpimc.kernels.vector.layers cimport transpose
 from hpcpimc.kernels.vector.neighbours cimport (
     MOST_SETS, Ball, Balls, Partners, ball_around, cover, mark_near, put_ball, take_marked,
 )
@@ -72,16 +73,7 @@ cdef class TiledAction(Action):
                 self.enclose(n, label)
 
     cdef void load_tile(self, int n) noexcept nogil:
-        self.transpose(self.paths.position, self.zero, n, self.tiles[n].position)
-
-    cdef void transpose(self, const Point* beads, Point zero, int n, Points* out) noexcept nogil:
-        """Copy the beads of the n-th tile into lanes. Lanes past the last layer repeat it."""
-        cdef int lane, label, particles = self.particles
-        cdef const Point* layer
-        for lane in range(LANES):
-            layer = beads + min(n * LANES + lane, self.paths.layers - 1) * particles
-            for label in range(particles):
-                put(&out[label], lane, point.minus(layer[label], zero))
+        transpose(self.paths, self.paths.position, self.zero, n, self.tiles[n].position)
 
     cdef void weigh(self, Segment segment) noexcept nogil:
         cdef int n

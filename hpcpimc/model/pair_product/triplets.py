@@ -3,6 +3,8 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from hpcpimc.arrays import Array
 from hpcpimc.model.interaction import Interaction
 from hpcpimc.model.pair_product.table import LinkTable, Slot, Tables
@@ -32,4 +34,4 @@ def _grid(pair: Interaction, pieces: int) -> Grid:
 def _slope(table: LinkTable, kind: int, last: float, r: Array) -> Array:
     step = 1e-4 * last
     outer, inner = (evaluate(table.end_grid, table.ends[kind], r + each) for each in (step, -step))
-    return (outer - inner) * taper(r, last) / (2 * step * r)
+    return np.asarray((outer - inner) * taper(r, last) / (2 * step * r))
