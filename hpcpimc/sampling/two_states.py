@@ -30,7 +30,7 @@ SHALLOWEST, DEEPEST = 0.6, 8.0  # a barrier, and the most of one that is filled,
 ESTABLISHED = 5  # rounds with a barrier. Its depth is noisy, so it is then kept if it seems gone.
 OVERFILL = 0.8  # the error of the shares arises on the barrier, so that gets more of the time
 RAREST = math.log(3)  # the rarer state is raised to within this of the other
-WORM_EFFORT = 2  # a switch must tie or untie exchange cycles, and the worm is what does that
+WORM_EFFORT = 2  # near freezing, exchange cycles are slow to tie and untie, as a switch needs
 
 
 class TwoStates(Bias):
@@ -95,7 +95,7 @@ class TwoStates(Bias):
         if pooled.size:
             self.visits[:] = 0
         for move in moves.values():
-            slow = self._marks.any() and move.role == "permutation" and not self._job.tempers
+            slow = move.role == "permutation" and not self._job.tempers
             move.effort = WORM_EFFORT if slow else 1
 
     def memory(self) -> dict[str, Array]:
