@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.costs import measure, of_series, record_in, start
 from benchmarks.kernels import prepared
-from benchmarks.peer_runs import state_of, times_of_bins
+from benchmarks.peer_runs import executable, state_of, times_of_bins
 from benchmarks.tables import print_table, value
 from benchmarks.workloads import DROP, WORKLOADS
 from hpcpimc.arrays import Array
@@ -24,7 +24,7 @@ OPTIONS = "-I aziz -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 --wavefunction ja
 OPTIONS += " --no_save_state"
 
 
-def run_peer(executable: Path, seconds: float) -> tuple[Array, float]:
+def run_peer(peer: Path, seconds: float) -> tuple[Array, float]:
     """An atom's energy at each step, and the CPU time of a step."""
     (request,) = read_requests(JOB)
     duration = 1 / request.job.temperatures[0]
@@ -34,7 +34,7 @@ def run_peer(executable: Path, seconds: float) -> tuple[Array, float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "OUTPUT").mkdir()
         Path(folder, "state").write_text(state)
-        command = [str(executable), *OPTIONS.split(), "--end_factor", "0.5", "-s", "state"]
+        command = [str(peer), *OPTIONS.split(), "--end_factor", "0.5", "-s", "state"]
         command += ["--imaginary_time_length", str(duration), "-P", str(slices + 1)]
         command += ["-e", "pigs total energy", "-E", "20", "-S", "100000000", "--bin_size", "1"]
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
@@ -47,12 +47,12 @@ def run_peer(executable: Path, seconds: float) -> tuple[Array, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", type=Path, required=True, help="its executable, pigs.e")
+    parser.add_argument("--peer", type=executable, required=True, help="its executable, pigs.e")
     parser.add_argument("--seconds", type=float, default=400, help="of its production")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         with start(JOB, Path(folder), options.seconds / 2):
-            energies, step_seconds = run_peer(options.peer.resolve(), options.seconds)
+            energies, step_seconds = run_peer(options.peer, options.seconds)
         peer, own = of_series([energies], step_seconds), measure(record_in(Path(folder)), "energy")
     results = (value(each.mean, each.error) for each in (peer, own))
     titles = ["Peer", "hpcpimc", "Its cost", "Our cost", "Ratio"]

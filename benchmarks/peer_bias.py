@@ -1,45 +1,55 @@
 """The time-step bias of the peer's action and of ours, at the beads that `peer` compares.
 
-hpcpimc samples both, since the peer would need days. Exchange is left out, as in `actions`.
+hpcpimc samples both, since the peer would need days. Runs are kept in --output, so repeating the
+command lengthens them.
 """
 
 import argparse
 import math
+from pathlib import Path
 from typing import Any
 
 import hpcpimc
+from benchmarks.costs import Measurement, measure
 from benchmarks.peer_runs import with_its_action
 from benchmarks.tables import print_table, value
 from benchmarks.workloads import BEST_PATH, WORKLOADS
-from hpcpimc import Results
+from hpcpimc.storage.directory import RunDirectory
 
 REFERENCE_PATH = {"action": "pair-product", "time_step": 1 / 120}
-SWEEPS = {"drop": 40_000, "bulk": 12_000}
+# Exchange makes most of the noise in the bulk, so it is left out there.
+STATISTICS = {"drop": "bose", "bulk": "boltzmann"}
 
 
-def energy(job: dict[str, Any], sweeps: int) -> tuple[float, float]:
-    particles = [each | {"statistics": "boltzmann"} for each in job["system"]["particles"]]
-    run = {"equilibration": 1000, "sweeps": sweeps, "seed": 1}
-    results = hpcpimc.run(job | {"system": job["system"] | {"particles": particles}, "run": run})
-    assert isinstance(results, Results)
-    found = results.results[0].observables["energy"]
-    return found.mean / results.particles, found.error / results.particles
+def energy(job: dict[str, Any], folder: Path, seconds: float) -> Measurement:
+    run = {"equilibration": 1000, "sweeps": 10**12, "walltime": f"{seconds}s", "seed": 1}
+    hpcpimc.run(job | {"run": run}, folder)
+    return measure(RunDirectory(folder).read(), "energy")
+
+
+def compare(name: str, folder: Path, seconds: float) -> None:
+    beads, job = WORKLOADS[name].beads, WORKLOADS[name].job
+    particles = [each | {"statistics": STATISTICS[name]} for each in job["system"]["particles"]]
+    job = job | {"system": job["system"] | {"particles": particles}}
+    exact = energy(job | {"path": REFERENCE_PATH}, folder / "reference", seconds)
+    found = {"Pair products": energy(job | {"path": BEST_PATH}, folder / "ours", seconds / 3)}
+    with with_its_action(job, beads) as its_job:
+        found[f"The peer's, {beads} beads"] = energy(its_job, folder / "its", 2 * seconds)
+    rows = [["The reference", value(exact.mean, exact.error), ""]]
+    for label, each in found.items():
+        bias = value(each.mean - exact.mean, math.hypot(each.error, exact.error))
+        rows.append([label, value(each.mean, each.error), bias])
+    print_table([name, "Energy an atom", "Bias"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", default=list(WORKLOADS))
-    for name in parser.parse_args().workloads:
-        workload, sweeps = WORKLOADS[name], SWEEPS[name]
-        reference = energy(workload.job | {"path": REFERENCE_PATH}, sweeps)
-        found = {"pair products": energy(workload.job | {"path": BEST_PATH}, 2 * sweeps)}
-        with with_its_action(workload.job, workload.beads) as job:
-            found[f"the peer's, {workload.beads} beads"] = energy(job, sweeps)
-        rows = [["reference", value(*reference), ""]]
-        for label, (mean, error) in found.items():
-            bias = value(mean - reference[0], math.hypot(error, reference[1]))
-            rows.append([label, value(mean, error), bias])
-        print_table([name, "Energy an atom", "Bias"], rows)
+    parser.add_argument("--seconds", type=float, default=200, help="for each reference")
+    parser.add_argument("--output", type=Path, default=Path("runs/peer-bias"))
+    options = parser.parse_args()
+    for name in options.workloads:
+        compare(name, options.output / name, options.seconds)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Runs of DelMaestroGroup/pimc, started from paths that are in equilibrium under its action."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -18,6 +19,13 @@ from benchmarks.workloads import Workload
 from hpcpimc.arrays import Array
 from hpcpimc.kernels.paths import Paths
 from hpcpimc.model.actions import ACTIONS, Slice
+
+
+def executable(text: str) -> Path:
+    """The type of the option that names the peer's program."""
+    if not os.access(text, os.X_OK):
+        raise argparse.ArgumentTypeError(f"{text} is not an executable")
+    return Path(text).resolve()
 
 
 @contextmanager
@@ -57,7 +65,7 @@ def state_of(paths: Paths, is_open: bool = False) -> str:
 
 
 def run_peer(
-    executable: Path,
+    peer: Path,
     workload: Workload,
     state: str,
     seed: int,
@@ -73,7 +81,7 @@ def run_peer(
         output = Path(folder, "OUTPUT")
         output.mkdir()
         Path(folder, "state").write_text(state)
-        command = [str(executable), *workload.options.split(), "-P", str(workload.beads)]
+        command = [str(peer), *workload.options.split(), "-P", str(workload.beads)]
         command += ["-s", "state", "-e", "virial", "-p", str(seed)]
         command += ["-E", "20", "-S", "100000000", "--bin_size", "1"]
         command += ["-e", "radial density"] * bool(more)

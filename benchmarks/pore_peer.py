@@ -1,6 +1,6 @@
 """Helium in a pore, beside DelMaestroGroup/pimc: the energy, its cost, and the profile.
 
-As in `peer`, the peer's runs are kept in --output, and each repetition of the command adds one.
+The peer's runs are kept in --output, and each repetition of the command adds one.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import numpy as np
 
 import hpcpimc
 from benchmarks.costs import Measurement, measure, of_series, record_in, start
-from benchmarks.peer_runs import run_peer, state_file
+from benchmarks.peer_runs import executable, run_peer, state_file
 from benchmarks.tables import print_table, value
 from benchmarks.workloads import PORE, WALL
 from hpcpimc.arrays import Array
@@ -46,9 +46,9 @@ def in_shells(rows: Array) -> Array:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", type=Path, required=True, help="its executable")
+    parser.add_argument("--peer", type=executable, required=True, help="its executable")
     parser.add_argument("--seconds", type=float, default=900, help="for its run")
-    parser.add_argument("--output", type=Path, default=Path("runs/peer"))
+    parser.add_argument("--output", type=Path, default=Path("runs/pore-peer"))
     options = parser.parse_args()
     output, seed = options.output, len(list(options.output.glob("pore-*.npz"))) + 1
     output.mkdir(parents=True, exist_ok=True)
@@ -57,7 +57,7 @@ def main() -> None:
     job["histograms"] = {"bins": SHELLS, "profile": [0, RADIUS]}
     with tempfile.TemporaryDirectory() as folder:
         with start(job, Path(folder), options.seconds / 4):
-            _, seconds = run_peer(options.peer.resolve(), PORE, state, seed, options.seconds, saved)
+            _, seconds = run_peer(options.peer, PORE, state, seed, options.seconds, saved)
         record, results = record_in(Path(folder)), hpcpimc.load(Path(folder, "job"))
     assert isinstance(results, hpcpimc.Results)
     profile, runs = results.results[0].curves["profile"], [*map(np.load, output.glob("pore-*.npz"))]

@@ -48,9 +48,9 @@ class Workload:
 PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state --staging"
 WORKLOADS = {
     "drop": Workload(
-        DROP, 240, f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 36 -V 18"
+        DROP, 320, f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 48 -V 24"
     ),
-    "bulk": Workload(BULK, 200, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 30 -V 30"),
+    "bulk": Workload(BULK, 272, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 40 -V 40"),
 }
 
 WALL = {"radius": 6, "density": 0.078, "epsilon": 10.22, "sigma": 2.628}
