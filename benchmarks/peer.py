@@ -13,7 +13,7 @@ from benchmarks.costs import measure, of_series, record_in, start
 from benchmarks.peer_runs import executable, run_peer, state_file
 from benchmarks.peer_series import BLOCK, stored
 from benchmarks.tables import print_table, value
-from benchmarks.workloads import BEST_PATH, WORKLOADS
+from benchmarks.workloads import WORKLOADS
 from hpcpimc.kernels.vector.processor import instruction_sets
 
 
@@ -23,7 +23,7 @@ def compare(name: str, peer: Path, folder: Path, seconds: float) -> list[object]
     if not pieces:
         sys.exit(f"No run of the {name} has the present options. Add some with `peer_series`.")
     state = state_file(workload.job, workload.beads, seed=1)
-    job = workload.job | {"path": BEST_PATH, "run": {"equilibration": 1000}}
+    job = workload.job | {"path": workload.path, "run": {"equilibration": 1000}}
     with start(job, folder, seconds):
         _, step_seconds = run_peer(peer, workload, state, 1, seconds)
     its, ours = of_series(pieces, BLOCK * step_seconds), measure(record_in(folder), "energy")

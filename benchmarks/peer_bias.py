@@ -13,12 +13,10 @@ import hpcpimc
 from benchmarks.costs import Measurement, measure
 from benchmarks.peer_runs import with_its_action
 from benchmarks.tables import print_table, value
-from benchmarks.workloads import BEST_PATH, WORKLOADS
+from benchmarks.workloads import WORKLOADS
 from hpcpimc.storage.directory import RunDirectory
 
 REFERENCE_PATH = {"action": "pair-product", "time_step": 1 / 120}
-# Exchange makes most of the noise in the bulk, so it is left out there.
-STATISTICS = {"drop": "bose", "bulk": "boltzmann"}
 
 
 def energy(job: dict[str, Any], folder: Path, seconds: float) -> Measurement:
@@ -28,11 +26,10 @@ def energy(job: dict[str, Any], folder: Path, seconds: float) -> Measurement:
 
 
 def compare(name: str, folder: Path, seconds: float) -> None:
-    beads, job = WORKLOADS[name].beads, WORKLOADS[name].job
-    particles = [each | {"statistics": STATISTICS[name]} for each in job["system"]["particles"]]
-    job = job | {"system": job["system"] | {"particles": particles}}
+    workload = WORKLOADS[name]
+    beads, job = workload.beads, workload.job
     exact = energy(job | {"path": REFERENCE_PATH}, folder / "reference", seconds)
-    found = {"Pair products": energy(job | {"path": BEST_PATH}, folder / "ours", seconds / 3)}
+    found = {"Pair products": energy(job | {"path": workload.path}, folder / "ours", seconds)}
     with with_its_action(job, beads) as its_job:
         found[f"The peer's, {beads} beads"] = energy(its_job, folder / "its", 2 * seconds)
     rows = [["The reference", value(exact.mean, exact.error), ""]]

@@ -1,6 +1,6 @@
 """The jobs that are measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 # 54 Chin slices are 162 beads, for the peer's 160.
@@ -33,8 +33,6 @@ def liquid(count: int, **box: float) -> dict[str, Any]:
 # 81 beads, for the peer's 80.
 BULK = liquid(64) | {"path": {"action": "chin", "slices": 27}}
 
-BEST_PATH = {"action": "pair-product", "time_step": 1 / 40}
-
 
 @dataclass(frozen=True)
 class Workload:
@@ -43,12 +41,16 @@ class Workload:
     job: dict[str, Any]
     beads: int  # for a bias under 0.05 K: see `peer_bias`
     options: str
+    path: dict[str, Any] = field(default_factory=dict)  # ours, for as small a bias
 
 
 PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state --staging"
 WORKLOADS = {
     "drop": Workload(
-        DROP, 320, f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 48 -V 24"
+        DROP,
+        320,
+        f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 48 -V 24",
+        {"action": "pair-product", "time_step": 1 / 40},
     ),
     "bulk": Workload(BULK, 272, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 40 -V 40"),
 }
