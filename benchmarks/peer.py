@@ -19,7 +19,7 @@ from hpcpimc.kernels.vector.processor import instruction_sets
 
 def compare(name: str, peer: Path, folder: Path, seconds: float) -> list[object]:
     workload = WORKLOADS[name]
-    pieces = list(stored(workload).values())
+    pieces = stored(workload)
     if not pieces:
         sys.exit(f"No run of the {name} has the present options. Add some with `peer_series`.")
     state = state_file(workload.job, workload.beads, seed=1)

@@ -6,6 +6,7 @@ seed, and the mean energy of an atom in each block of steps.
 
 import argparse
 import csv
+import random
 from pathlib import Path
 
 import numpy as np
@@ -23,15 +24,15 @@ def key_of(workload: Workload) -> str:
     return f"{workload.options} -P {workload.beads}"
 
 
-def stored(workload: Workload) -> dict[int, Array]:
-    """The blocks of each seed."""
+def stored(workload: Workload) -> list[Array]:
+    """The blocks of each run."""
     with FILE.open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["options"] == key_of(workload)]
-    return {int(row["seed"]): np.array(row["blocks"].split(), dtype=float) for row in rows}
+    return [np.array(row["blocks"].split(), dtype=float) for row in rows]
 
 
 def add_run(peer: Path, workload: Workload, seconds: float) -> None:
-    seed = max(stored(workload), default=0) + 1
+    seed = random.randrange(2**30)  # so that several runs can be added at once
     state = state_file(workload.job, workload.beads, seed)
     energies, _ = run_peer(peer, workload, state, seed, seconds)
     blocks = energies[: len(energies) // BLOCK * BLOCK].reshape(-1, BLOCK).mean(axis=1)
