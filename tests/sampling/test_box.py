@@ -90,7 +90,9 @@ def test_interacting_pair(action, slices, way, monkeypatch):
     job["system"]["pair_potential"] = {"type": "expression", "formula": "6 * exp(-2 * r^2)"}
     job |= {"measure": ["pair_distribution"], "histograms": {"bins": 5}}
     job["sampling"] = {"surrogate": way == "surrogate"}
-    (results,) = hpcpimc.run(job | {"run": {"sweeps": 60_000, "seed": 3}}).results
+    # With a surrogate, only one sweep in five measures the condensate.
+    sweeps = 240_000 if way == "surrogate" else 60_000
+    (results,) = hpcpimc.run(job | {"run": {"sweeps": sweeps, "seed": 3}}).results
     exact = periodic_pair(potential, 0.5, [2.5, 3], 0.8, "bose")
     assert_agrees(
         results.observables,
