@@ -10,7 +10,7 @@ from hpcpimc.kernels.point cimport Point
 from hpcpimc.kernels.vector.lanes cimport (
     LANES, Points, cell_of, choose, fill, get, lanes, put, real, repeated, separation,
 )
-from hpcpimc.kernels.vector.layers cimport transpose
+from hpcpimc.kernels.vector.layers cimport tiles_in, transpose
 from hpcpimc.kernels.vector.neighbours cimport (
     MOST_SETS, Ball, Balls, Partners, ball_around, cover, mark_near, put_ball, take_marked,
 )
@@ -40,7 +40,7 @@ cdef class TiledAction(Action):
             self.everyone[n] = n
         self.marks = <unsigned*>allocate(self.memory, vectors, sizeof(unsigned))
         self.places = <Place*>allocate(self.memory, paths.layers + 1, sizeof(Place))
-        self.tile_count = (paths.layers + LANES - 1) // LANES
+        self.tile_count = tiles_in(paths)
         self.tiles = <Tile*>allocate(self.memory, self.tile_count, sizeof(Tile))
         self.batches = <Batch*>allocate(self.memory, self.tile_count, sizeof(Batch))
         for n in range(self.tile_count):
