@@ -18,6 +18,8 @@ from hpcpimc.error_bars.samples import Samples
 from hpcpimc.storage.directory import RunDirectory
 from hpcpimc.storage.record import Record
 
+OWN_PACKAGE = "-E"  # or PYTHONPATH could make a release's Python import the present code
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -58,7 +60,7 @@ def start(
     folder.mkdir(parents=True, exist_ok=True)
     run = {"equilibration": 2000, "sweeps": 10**12, "walltime": f"{seconds}s", "seed": 1}
     (folder / "job.yaml").write_text(yaml.safe_dump(job | {"run": run | job.get("run", {})}))
-    command = [python, "-m", "hpcpimc", "job.yaml", "--quiet"]
+    command = [python, OWN_PACKAGE, "-m", "hpcpimc", "job.yaml", "--quiet"]
     with (folder / "log.txt").open("w") as log:
         return subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
 

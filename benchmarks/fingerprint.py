@@ -16,12 +16,16 @@ import hpcpimc
 OF_ALL_SCALARS = "checksum", "products", "sums/scalars"  # which a new scalar changes
 
 
-def digests(path: Path) -> dict[str, str]:
-    """A hash of the bytes of each dataset in an HDF5 file."""
+def contents(path: Path) -> dict[str, Any]:
+    """Each dataset of an HDF5 file: the numbers of a measurement, or else a hash of its bytes."""
     found = {}
 
     def add(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset) and not name.endswith(OF_ALL_SCALARS):
+        if not isinstance(item, h5py.Dataset) or name.endswith(OF_ALL_SCALARS):
+            return
+        if path.name == "results.h5" and name.startswith(("scalars/", "curves/")):
+            found[name] = item[()].ravel().tolist()
+        else:
             found[name] = hashlib.sha256(item[()].tobytes()).hexdigest()
 
     with h5py.File(path) as file:
@@ -31,21 +35,21 @@ def digests(path: Path) -> dict[str, str]:
 
 def with_fluctuations(found: dict[str, Any]) -> dict[str, Any]:
     """The first release takes no heat capacity from the slope of the energy."""
-    return found | {
-        "heat_capacity": found.get("heat_capacity_fluctuations", found["heat_capacity"])
-    }
+    fluctuations = found.get("heat_capacity_fluctuations")
+    return found if fluctuations is None else found | {"heat_capacity": fluctuations}
 
 
-def fingerprint(name: str, job: dict[str, Any]) -> dict[str, str]:
+def fingerprint(name: str, job: dict[str, Any]) -> dict[str, Any]:
     results: Any = hpcpimc.run(job, name)
     runs = [point.pooled for point in results.points] if hasattr(results, "points") else [results]
     files = sorted([*Path(name).rglob("results.h5"), *Path(name).rglob("state.h5")])
-    stored = {f"{path}/{key}": each for path in files for key, each in digests(path).items()}
+    stored = {f"{path}/{key}": each for path in files for key, each in contents(path).items()}
     return stored | {
-        f"{index}/{at.temperature}/{key}": f"{each.mean!r} {each.error!r} {each.tau_int:.9g}"
+        f"{index}/{at.temperature}/{key}/{part}": [getattr(each, part)]
         for index, run in enumerate(runs)
         for at in run.results
         for key, each in with_fluctuations(at.observables).items()
+        for part in ("mean", "error", "tau_int")
     }
 
 

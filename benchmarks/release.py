@@ -1,4 +1,4 @@
-"""The present code beside a release: whether results are equal to the bit, and the time taken."""
+"""The present code beside a release: whether it gives the same results, and the time taken."""
 
 import argparse
 import json
@@ -11,11 +11,12 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
 import yaml
 
+from benchmarks.costs import OWN_PACKAGE
 from benchmarks.tables import print_table
 from benchmarks.workloads import BULK, DROP
-from hpcpimc.job.species import find_molecule
 from hpcpimc.reader.methods import NEWER_METHODS
 
 ROOT = Path(__file__).parents[1]
@@ -23,6 +24,7 @@ RELEASE = "aea3d49422bb417c99cbb34a512701b58a8058da"
 LACKED = {RELEASE: dict.fromkeys(NEWER_METHODS, False)}
 SHORT = {"equilibration": 60, "sweeps": 170, "seed": 1}
 TURNS = 15
+ROUNDING = 1e-9  # an estimator may add up its terms in another order
 MINIMAL = yaml.safe_load((ROOT / "jobs/minimal.yaml").read_text())
 TIMED = {  # with the sweeps that take about a second
     "(He4)20, pair products": (MINIMAL, 500),
@@ -42,13 +44,12 @@ def installed(commit: str) -> str:
     return str(folder / ".venv/bin/python")
 
 
-def short_jobs(methods: dict[str, bool]) -> dict[str, dict[str, Any]]:
-    """Each bundled job with no rotor, cut to a few sweeps, one replica, and any scan's ends."""
+def short_jobs(commit: str, methods: dict[str, bool]) -> dict[str, dict[str, Any]]:
+    """Each job that the commit bundles, cut to a few sweeps, one replica, and any scan's ends."""
     jobs = {}
-    for path in sorted((ROOT / "jobs").glob("*.yaml")):
-        job = yaml.safe_load(path.read_text())
-        if any(find_molecule(each["species"]) for each in job["system"]["particles"]):
-            continue
+    bundled = _output(["git", "ls-tree", "--name-only", commit, "jobs/"], ROOT).split()
+    for path in (Path(each) for each in bundled if each.endswith(".yaml")):
+        job = yaml.safe_load(_output(["git", "show", f"{commit}:{path}"], ROOT))
         scan = {key: [values[0], values[-1]] for key, values in job.get("scan", {}).items()}
         jobs[path.stem] = job | {"run": SHORT, "replicas": 1, "scan": scan}
         jobs[path.stem]["sampling"] = job.get("sampling", {}) | methods
@@ -59,7 +60,16 @@ def fingerprints(python: str, jobs: dict[str, dict[str, Any]]) -> dict[str, Any]
     with tempfile.TemporaryDirectory() as folder:
         for needed in (ROOT / "benchmarks/fingerprint.py", *(ROOT / "jobs").glob("*.dat")):
             shutil.copy(needed, folder)
-        return dict(json.loads(_output([python, "fingerprint.py"], folder, json.dumps(jobs))))
+        command = [python, OWN_PACKAGE, "fingerprint.py"]
+        return dict(json.loads(_output(command, folder, json.dumps(jobs))))
+
+
+def same(old: str | list[float], new: Any) -> bool:
+    """Hashes, as of the paths, must be equal. Measurements may differ by rounding."""
+    if isinstance(old, str) or np.shape(old) != np.shape(new):
+        return bool(old == new)
+    scale = np.max(np.abs(old), where=np.isfinite(old), initial=0)
+    return np.allclose(old, new, rtol=0, atol=ROUNDING * scale, equal_nan=True)
 
 
 def seconds(python: str, job: dict[str, Any], sweeps: int) -> tuple[float, float]:
@@ -68,7 +78,7 @@ def seconds(python: str, job: dict[str, Any], sweeps: int) -> tuple[float, float
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.yaml").write_text(yaml.safe_dump(job | {"run": run}))
         began = time.perf_counter()
-        _output([python, "-m", "hpcpimc", "job.yaml"], folder)
+        _output([python, OWN_PACKAGE, "-m", "hpcpimc", "job.yaml"], folder)
         whole = time.perf_counter() - began
         summary = json.loads(Path(folder, "job/summary.json").read_text())
     return whole, summary["cpu_seconds"]["production"]
@@ -85,7 +95,7 @@ def ratios(release: str, job: dict[str, Any], sweeps: int, which: int) -> str:
     return f"{median(found):.3f} ({found[TURNS // 4]:.3f} to {found[-1 - TURNS // 4]:.3f})"
 
 
-def _output(command: list[str], folder: str, text: str = "") -> str:
+def _output(command: list[str], folder: str | Path, text: str = "") -> str:
     done = subprocess.run(command, cwd=folder, input=text, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
@@ -100,11 +110,17 @@ def main() -> None:
     options = parser.parse_args()
     release = options.python or installed(options.commit)
     if options.what == "results":
-        old = fingerprints(release, short_jobs({}))
-        new = fingerprints(sys.executable, short_jobs(LACKED.get(options.commit, {})))
-        changed = [name for name in new if not old[name].items() <= new[name].items()]
-        print(f"{len(new) - len(changed)} of {len(new)} bundled jobs are equal to the bit.")
-        sys.exit(f"These differ: {', '.join(changed)}" if changed else 0)
+        commit = options.commit
+        old = fingerprints(release, short_jobs(commit, {}))
+        new = fingerprints(sys.executable, short_jobs(commit, LACKED.get(commit, {})))
+        changed = [
+            (name, key)
+            for name in old
+            for key, each in old[name].items()
+            if not same(each, new[name].get(key))
+        ]
+        print(f"{len(old) - len(dict(changed))} of {len(old)} jobs give the same results.")
+        sys.exit("\n".join(f"{name} differs in {key}" for name, key in changed) or 0)
     rows = [[f"A sweep: {name}", ratios(release, *each, 1)] for name, each in TIMED.items()]
     for name, job in (("pair products", MINIMAL), ("Chin's action", DROP)):
         rows.append([f"Start-up and one sweep, {name}", ratios(release, job, 1, 0)])
