@@ -23,8 +23,8 @@ def compare(name: str, peer: Path, folder: Path, seconds: float) -> list[object]
     if not pieces:
         sys.exit(f"No run of the {name} has the present options. Add some with `peer_series`.")
     state = state_file(workload.job, workload.beads, seed=1)
-    job = workload.job | {"path": workload.path, "run": {"equilibration": 1000}}
-    with start(job, folder, seconds):
+    job = workload.job | {"path": workload.path, "replicas": workload.replicas}
+    with start(job | {"run": {"equilibration": 1000}}, folder, seconds):
         _, step_seconds = run_peer(peer, workload, state, 1, seconds)
     its, ours = of_series(pieces, BLOCK * step_seconds), measure(record_in(folder), "energy")
     results = (value(each.mean, each.error) for each in (its, ours))

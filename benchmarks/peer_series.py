@@ -1,7 +1,7 @@
 """Add one run of DelMaestroGroup/pimc to peer_series.csv, from which `peer` takes its variance.
 
 That variance needs hours of runs, but it holds on any machine. A row has the peer's options, the
-seed, and the mean energy of an atom in each block of steps.
+seed, and the mean energy of an atom in each block of steps. A run is stored only when it ends.
 """
 
 import argparse

@@ -42,6 +42,7 @@ class Workload:
     beads: int  # for a bias under 0.05 K: see `peer_bias`
     options: str
     path: dict[str, Any] = field(default_factory=dict)  # ours, for as small a bias
+    replicas: int = 1  # ours; each keeps at most 512 blocks, and a precise cost may need more
 
 
 PEER = "-I aziz --canonical --gaussian_window_width 0.25 -C 0.4 --no_save_state --staging"
@@ -52,7 +53,12 @@ WORKLOADS = {
         f"{PEER} -T 1 -N 20 -L 40 -X harmonic --omega 0.5 -l 19.9 -u -2 -M 48 -V 24",
         {"action": "pair-product", "time_step": 1 / 40},
     ),
-    "bulk": Workload(BULK, 272, f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 40 -V 40"),
+    "bulk": Workload(
+        BULK,
+        272,
+        f"{PEER} -T 2 -N 64 -n 0.02191 -X free -l 7.14 -u -7 -M 40 -V 40",
+        replicas=8,
+    ),
 }
 
 WALL = {"radius": 6, "density": 0.078, "epsilon": 10.22, "sigma": 2.628}
